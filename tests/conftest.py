@@ -1,0 +1,38 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+DSB_DATA = os.environ.get("UPI_GEN_DSB_DATA")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Conformance tests need the DSB's own files, which we cannot ship."""
+    if not DSB_DATA:
+        left_out = [item for item in items if item.get_closest_marker("conformance")]
+        config.hook.pytest_deselected(items=left_out)
+        items[:] = [item for item in items if not item.get_closest_marker("conformance")]
+
+
+@pytest.fixture(scope="session")
+def dsb():
+    """The folder that holds the DSB's templates/, issued/ and tables/."""
+    return Path(DSB_DATA).resolve()
+
+
+@pytest.fixture(scope="session")
+def issued(dsb):
+    """Records that the DSB really issued. Tests share them, so copy one before changing it."""
+    lines = (dsb / "issued" / "records.jsonl").read_text(encoding="utf-8").splitlines()
+    return [json.loads(line) for line in lines]

@@ -1,0 +1,30 @@
+"""Validate, normalize and derive UPI records offline, by the DSB's rules.
+
+Only the DSB issues UPIs. A record has an identifier only when the reference data holds one.
+"""
+
+from upi_gen.conversion import WireError, configure_converter, request_from_record, to_json
+from upi_gen.explanation import explain
+from upi_gen.pipeline import Normal, Resolution, Valid, derive, normalize, resolve, validate
+from upi_gen.problems import Problem, Rejection
+from upi_gen.reference import InMemoryReference, Reference, StoredRecord
+
+__all__ = [
+    "InMemoryReference",
+    "Normal",
+    "Problem",
+    "Reference",
+    "Rejection",
+    "Resolution",
+    "StoredRecord",
+    "Valid",
+    "WireError",
+    "configure_converter",
+    "derive",
+    "explain",
+    "normalize",
+    "request_from_record",
+    "resolve",
+    "to_json",
+    "validate",
+]

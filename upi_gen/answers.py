@@ -1,0 +1,76 @@
+"""Answers as the command line, the files and the service give them: plain JSON, with a status."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from attrs import frozen
+from returns.result import Success
+
+from upi_gen.conversion import to_json
+from upi_gen.explanation import Change, explain
+from upi_gen.pipeline import derive, normalize, validate
+from upi_gen.problems import Problem, Rejection
+from upi_gen.reference import Json, Reference
+
+if TYPE_CHECKING:
+    from upi_gen.library import Library
+
+
+class Answer(NamedTuple):
+    status: str
+    """`found`, `derived`, `issued` or `rejected`."""
+    record: Json | None
+    problems: tuple[Problem, ...] = ()
+    notices: tuple[Problem, ...] = ()
+    changes: tuple[Change, ...] | None = None
+    """What normalization did, if that was asked for."""
+
+    def json(self, source: str) -> Json:
+        wire = {
+            "source": source,
+            "status": self.status,
+            "record": self.record,
+            "problems": list(map(problem_json, self.problems)) if self.problems else [],
+            "notices": list(map(problem_json, self.notices)) if self.notices else [],
+        }
+        if self.changes is not None:
+            wire["changes"] = [
+                change._asdict() | {"fields": [field._asdict() for field in change.fields]}
+                for change in self.changes
+            ]
+        return wire
+
+
+def rejected(rejection: Rejection) -> Answer:
+    return Answer("rejected", None, rejection.problems, rejection.notices)
+
+
+def problem_json(found: Problem) -> Json:
+    return {"code": found.code, "path": found.path, "message": found.message, "hint": found.hint}
+
+
+@frozen(kw_only=True)
+class Resolver:
+    """The pipeline with one run's options. It pickles, so a worker process can be given one."""
+
+    library: "Library | None" = None
+    reference: Reference | None = None
+    """Stands in when there is no library."""
+    strict: bool = False
+    issue: bool = False
+    nearest: bool = False
+    explain: bool = False
+
+    def answer(self, request: Any) -> Answer:
+        reference = self.reference if self.library is None else self.library
+        valid = validate(request, reference, strict=self.strict)
+        result = valid.bind(normalize).bind(derive)
+        if not isinstance(result, Success):
+            return rejected(result.failure())
+        resolution = result.unwrap()
+        if self.library is not None and self.issue and resolution.status == "derived":
+            resolution = self.library.issue(resolution)
+        record, notices = to_json(resolution.record), resolution.notices
+        if self.library is not None and self.nearest and resolution.status == "derived":
+            notices += self.library.nearest(record)
+        changes = explain(valid.unwrap()) if self.explain else None
+        return Answer(resolution.status, record, (), notices, changes)

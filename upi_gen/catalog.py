@@ -1,0 +1,69 @@
+"""Finding a product, which imports its module and no other."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib import import_module
+
+from returns.result import Failure, Result, Success
+
+from upi_gen.codes.glossary import GLOSSARY
+from upi_gen.hints import did_you_mean, squash
+from upi_gen.problems import Problem, Rejection, problem, quote
+from upi_gen.product import HEADER_FIELDS, Product
+from upi_gen.products import PRODUCTS, WITHDRAWN
+from upi_gen.wire.kinds import listed
+
+_BY_HEADER: Mapping[tuple[object, ...], str] = {
+    entry.header: name for name, entry in PRODUCTS.items()
+}
+
+
+@cache
+def load(name: str) -> Product:
+    """The product with exactly this name, such as `Rates.Swap.Basis`."""
+    product: Product = import_module(f"upi_gen.products.{PRODUCTS[name].module}").PRODUCT
+    return product
+
+
+def products() -> Iterator[Product]:
+    """Every product. This imports them all."""
+    return map(load, PRODUCTS)
+
+
+def product_named(name: str) -> Result[Product, Rejection]:
+    """The product that a person means by a name, whatever its case and punctuation."""
+    wanted = squash(name)
+    for known in PRODUCTS:
+        if squash(known) == wanted:
+            return Success(load(known))
+    return Failure(Rejection((_unknown(name, "", did_you_mean(name, PRODUCTS)),)))
+
+
+def product_of(document: Mapping[str, object]) -> Product | None:
+    """The product that the header of a request or a record names."""
+    header = document.get("Header")
+    if not isinstance(header, Mapping):
+        return None
+    values = tuple(header.get(field) for field in HEADER_FIELDS)
+    name = _BY_HEADER.get(values) if all(isinstance(each, str) for each in values) else None
+    return load(name) if name else None
+
+
+def header_problem(header: Mapping[str, str]) -> Problem:
+    """Why a header of four texts names no product: its first field that leads nowhere."""
+    name = ".".join(header[field] for field in HEADER_FIELDS[:3])
+    candidates = [entry.header for entry in PRODUCTS.values()]
+    for index, field in enumerate(HEADER_FIELDS):
+        values = tuple(dict.fromkeys(candidate[index] for candidate in candidates))
+        if header[field] not in values:
+            break
+        candidates = [each for each in candidates if each[index] == header[field]]
+    hint = did_you_mean(header[field], values) or f"{GLOSSARY[field].label}: {listed(values)}"
+    shown = f"{name}.{header[field]}" if field == HEADER_FIELDS[-1] else name
+    return _unknown(shown, f"/Header/{field}", hint)
+
+
+def _unknown(name: str, path: str, hint: str | None) -> Problem:
+    if name in WITHDRAWN:
+        return problem("withdrawn_product", path, product=name, successor=WITHDRAWN[name])
+    return problem("unknown_product", path, hint=hint, product=quote(name))

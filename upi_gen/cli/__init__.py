@@ -1,0 +1,82 @@
+"""The `upi-gen` command. Each subcommand is a module that is imported only when it is needed."""
+
+import io
+import os
+import sys
+from importlib import import_module
+
+import click
+
+COMMANDS = {
+    "resolve": "resolve",
+    "import": "importing",
+    "show": "show",
+    "search": "search",
+    "verify": "verify",
+    "audit": "audit",
+    "products": "products",
+    "describe": "describe",
+    "template": "template",
+    "serve": "serve",
+}
+"""Each subcommand, and the module whose `command` it is."""
+
+
+class CannotRun(click.ClickException):
+    """The command could not do its job, as against a job that found something wrong."""
+
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"{__name__}.{COMMANDS[cmd_name]}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        # Left to click, each of these would exit with 1, which here means a rejected request.
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
+        except BrokenPipeError:
+            _silence_stdout()
+            raise CannotRun("the output was closed before everything was written") from None
+        except OSError as error:
+            _silence_stdout()
+            place = f"{error.filename}: " if error.filename else ""
+            raise CannotRun(f"{place}{error.strerror or error}") from None
+
+
+def _silence_stdout() -> None:
+    """Keep Python's last flush from failing again."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="upi-gen", prog_name="upi-gen")
+def cli() -> None:
+    """Check OTC derivative products by the DSB's rules, and find their UPIs offline.
+
+    Only the DSB issues UPIs. Exit status: 0 when all is well, 1 when something was rejected, 2 when
+    the command could not run.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    cli(prog_name="upi-gen")

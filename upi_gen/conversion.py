@@ -1,0 +1,174 @@
+"""Requests and records to and from the DSB's JSON, as cattrs hooks built once per class."""
+
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from attrs import evolve
+from cattrs import BaseConverter
+
+from upi_gen.catalog import product_of
+from upi_gen.problems import Rejection, problem
+from upi_gen.product import Identifier, Product, ProductRecord, ProductRequest
+from upi_gen.reading import read_thoroughly
+from upi_gen.reference import Json, StoredRecord
+from upi_gen.wire.layout import keys
+from upi_gen.wire.rebuild import rebuild
+from upi_gen.wire.source import Source
+
+RecordT = TypeVar("RecordT", bound=ProductRecord[Any, Any])
+
+_IDENTIFIER_FIELDS = ("UPI", "Status", "StatusReason", "LastUpdateDateTime")
+
+
+class WireError(ValueError):
+    """JSON that is not of the class asked for."""
+
+    def __init__(self, rejection: Rejection) -> None:
+        super().__init__(rejection)
+        self.rejection = rejection
+
+
+def configure_converter(converter: BaseConverter) -> None:
+    """Teach a cattrs converter every product's `Request` and `Record`.
+
+    Structuring never coerces, and raises `WireError` with the DSB's paths. It checks fields and
+    values; the rules that relate them are `validate`'s.
+    """
+    converter.register_unstructure_hook_factory(_is_a(ProductRequest), _request_writer)
+    converter.register_unstructure_hook_factory(_is_a(ProductRecord), _record_writer)
+    converter.register_structure_hook_func(_is_a(ProductRequest), _structure_request)
+    converter.register_structure_hook_func(_is_a(ProductRecord), _structure_record)
+
+
+def to_json(value: ProductRequest[Any] | ProductRecord[Any, Any]) -> Json:
+    """The DSB's wire form of a request or a record, as plain values that the caller may keep."""
+    if not isinstance(value, ProductRequest | ProductRecord):
+        raise TypeError(f"to_json takes a Request or a Record, not {type(value).__name__}")
+    wire: Json = _CONVERTER.unstructure(value)
+    return wire
+
+
+def request_from_record(record: Mapping[str, Any]) -> Json:
+    """A request for the product that a record, in the DSB's wire form, describes.
+
+    Nothing is checked here: `resolve` says what is wrong with the result.
+    """
+    product, attributes = product_of(record), record.get("Attributes")
+    if product and isinstance(attributes, Mapping):
+        attributes = rebuild(product.layout, attributes)
+    return {"Header": _copy(record.get("Header")), "Attributes": attributes}
+
+
+def with_stored(record: RecordT, stored: Mapping[str, Any]) -> RecordT:
+    """A record with the identifier, version and derived values of its stored twin."""
+    return evolve(
+        record,
+        template_version=stored.get("TemplateVersion", record.template_version),
+        derived=evolve(record.derived, **_derived_values(record.attributes.product, stored)),
+        identifier=_identifier(stored),
+        stored=stored,
+    )
+
+
+def _is_a(base: type) -> Callable[[Any], bool]:
+    return lambda cls: isinstance(cls, type) and issubclass(cls, base)
+
+
+def _product(record: type[ProductRecord[Any, Any]]) -> Product:
+    product: Product = sys.modules[record.__module__].PRODUCT
+    return product
+
+
+def _request_writer(cls: type[ProductRequest[Any]]) -> Callable[[Any], Json]:
+    header, write = cls.product.header_json, cls.product.write_request
+    return lambda request: {"Header": header.copy(), "Attributes": write(request)}
+
+
+def _record_writer(cls: type[ProductRecord[Any, Any]]) -> Callable[[Any], Json]:
+    product = _product(cls)
+    header, write_attributes = product.header_json, product.write_attributes
+    write_derived = _derived_writer(product)
+
+    def write(record: ProductRecord[Any, Any]) -> Json:
+        if record.stored is not None:
+            stored: Json = _copy(record.stored)
+            return stored
+        wire = {
+            "TemplateVersion": record.template_version,
+            "Header": header.copy(),
+            "Attributes": write_attributes(record.attributes),
+            "Derived": write_derived(record.derived),
+        }
+        if record.identifier is not None:
+            fields = zip(_IDENTIFIER_FIELDS, record.identifier, strict=True)
+            wire["Identifier"] = {name: value for name, value in fields if value is not None}
+        return wire
+
+    return write
+
+
+def _derived_writer(product: Product) -> Callable[[Any], Json]:
+    source = Source(f"derived writer of {product.name}")
+    with source.function("write", "derived") as name:
+        source.line("wire = {}")
+        for field in product.derived_fields:
+            *outer, key = keys(field.path)
+            holder = "wire" + "".join(f".setdefault({each!r}, {{}})" for each in outer)
+            guard = f"if derived.{field.attribute} is not None: " if field.optional else ""
+            source.line(f"{guard}{holder}[{key!r}] = derived.{field.attribute}")
+        source.line("return wire")
+    return source.compile(name)
+
+
+def _structure_request(wire: object, cls: type[ProductRequest[Any]]) -> ProductRequest[Any]:
+    read = read_thoroughly(wire, None, strict=False)
+    if isinstance(read, Rejection):
+        raise WireError(read)
+    if not isinstance(read[0], cls):
+        found = read[0].product.name
+        wrong = problem("wrong_class", "/Header", found=found, expected=cls.product.name)
+        raise WireError(Rejection((wrong,)))
+    return read[0]
+
+
+def _structure_record(wire: object, cls: type[RecordT]) -> RecordT:
+    product = _product(cls)
+    stored = wire if isinstance(wire, Mapping) else {}
+    attributes = _structure_request(request_from_record(stored), product.request)
+    derived = _derived_values(product, stored)
+    missing = [] if "TemplateVersion" in stored else ["/TemplateVersion"]
+    for field in product.derived_fields:
+        if not field.optional and field.attribute not in derived:
+            missing.append(f"/Derived/{field.path}")
+    if missing:
+        raise WireError(Rejection(tuple(problem("missing_field", path) for path in missing)))
+    version = stored["TemplateVersion"]
+    return cls(version, attributes, product.derived(**derived), _identifier(stored), _copy(stored))
+
+
+def _derived_values(product: Product, stored: Mapping[str, Any]) -> dict[str, Any]:
+    values = {}
+    for field in product.derived_fields:
+        value = stored.get("Derived")
+        for key in keys(field.path):
+            value = value.get(key) if isinstance(value, Mapping) else None
+        if isinstance(value, str):
+            values[field.attribute] = value
+    return values
+
+
+def _identifier(stored: Mapping[str, Any]) -> Identifier | None:
+    record = StoredRecord(stored)
+    details = map(record.field, _IDENTIFIER_FIELDS[2:])
+    return Identifier(record.upi, record.status, *details) if record.upi else None
+
+
+def _copy(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: each if type(each) is str else _copy(each) for key, each in value.items()}
+    return [_copy(each) for each in value] if isinstance(value, list) else value
+
+
+_CONVERTER = BaseConverter()
+configure_converter(_CONVERTER)

@@ -1,0 +1,101 @@
+"""What can be wrong with a request, or worth knowing about its answer."""
+
+import json
+from collections.abc import Mapping
+from decimal import Decimal
+
+from attrs import frozen
+
+from upi_gen.codes.messages import MESSAGES, WORDINGS
+
+_LONGEST_QUOTE = 120
+
+
+@frozen
+class Problem:
+    """A reason to reject a request or, among `notices`, a remark on an answer that stands."""
+
+    code: str
+    path: str
+    """A JSON pointer in the DSB's field names."""
+    message: str
+    hint: str | None = None
+
+    def at(self, path: str) -> "Problem":
+        """The same problem, placed. A rule sees values, and only its caller knows their paths."""
+        return Problem(self.code, path, self.message, self.hint)
+
+    def __str__(self) -> str:
+        placed = not self.path or self.message.startswith(self.path)
+        text = self.message if placed else f"{self.path}: {self.message}"
+        return f"{text} ({self.hint})" if self.hint else text
+
+
+@frozen
+class Rejection:
+    """Every problem found in one request."""
+
+    problems: tuple[Problem, ...]
+    notices: tuple[Problem, ...] = ()
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def problem(code: str, path: str = "", *, hint: str | None = None, **details: object) -> Problem:
+    """Word a problem or a notice from its row in the table of messages.
+
+    >>> problem("missing_field", "/Attributes/DeliveryType").message
+    'Must have property DeliveryType'
+    """
+    parent, _, field = path.rpartition("/")
+    details = {"path": path, "parent": parent, "field": field, **details}
+    row = MESSAGES[code]
+    text = WORDINGS.get((code, field), row.text)
+    return Problem(code, path, text.format(**details), hint or row.hint.format(**details) or None)
+
+
+def is_notice(finding: Problem) -> bool:
+    """Whether a rule's finding leaves the request valid."""
+    return MESSAGES[finding.code].kind == "notice"
+
+
+def pointer(parent: str, key: object) -> str:
+    """Extend a JSON pointer by one key (RFC 6901)."""
+    name = key[:_LONGEST_QUOTE] if isinstance(key, str) else quote(key)
+    name = name.encode(errors="backslashreplace").decode()
+    return f"{parent}/{name.replace('~', '~0').replace('/', '~1')}"
+
+
+def quote(value: object) -> str:
+    """Show a caller's value in a message: short, and with nothing that a terminal would obey."""
+    if isinstance(value, str):
+        cut = value if len(value) <= _LONGEST_QUOTE else f"{value[:_LONGEST_QUOTE]}..."
+        return json.dumps(cut, ensure_ascii=not cut.isprintable())
+    if isinstance(value, int) and value.bit_length() > _LONGEST_QUOTE:
+        return "a very long number"
+    if value is None or isinstance(value, bool | int | float):
+        return json.dumps(value)
+    if isinstance(value, Decimal):
+        return str(value)[:_LONGEST_QUOTE]
+    return json_type(value)
+
+
+def json_type(value: object) -> str:
+    """JSON's name for the type of a value."""
+    match value:
+        case None:
+            return "null"
+        case bool():
+            return "boolean"
+        case int():
+            return "integer"
+        case float() | Decimal():
+            return "number"
+        case str():
+            return "string"
+        case list() | tuple():
+            return "array"
+        case Mapping():
+            return "object"
+    return type(value).__name__

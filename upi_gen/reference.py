@@ -1,0 +1,114 @@
+"""Reference data: everything that the rules need and a request does not say."""
+
+import json
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
+
+Json = dict[str, Any]
+
+
+class StoredRecord(NamedTuple):
+    """A record with its identifier, whole, in the DSB's wire form."""
+
+    json: Mapping[str, Any]
+    sandbox: bool = False
+    """Its code was made locally, and is not a UPI."""
+
+    @property
+    def upi(self) -> str:
+        return self.field("UPI") or ""
+
+    @property
+    def status(self) -> str:
+        return self.field("Status") or ""
+
+    def field(self, name: str) -> str | None:
+        """A text field from whichever section holds it, which differs by product."""
+        for section in ("Identifier", "Header", "Attributes", "Derived"):
+            fields = self.json.get(section)
+            if isinstance(fields, Mapping) and isinstance(value := fields.get(name), str):
+                return value
+        return None
+
+
+def product_key(record: Mapping[str, Any]) -> str:
+    """What makes two records one product: their header and attributes, in any order.
+
+    Libraries store keys, so the form must never change. It depends on no generated code.
+    """
+    parts = [record.get("Header"), record.get("Attributes")]
+    return json.dumps(parts, sort_keys=True, separators=(",", ":"), default=str)
+
+
+class Reference(Protocol):
+    """Read-only reference data."""
+
+    def record(self, upi: str) -> StoredRecord | None:
+        """The record with this UPI, whatever its status."""
+
+    def matches(self, key: str) -> Sequence[StoredRecord]:
+        """Every record with this `product_key`, whatever its status."""
+
+    def name(self, identifier: str) -> str | None:
+        """The name of an ISIN or LEI: empty if it is listed without one, None if not listed."""
+
+    def isin(self, source: str, identifier: str) -> str | None:
+        """The ISIN that an alternative ID maps to."""
+
+    def permits(self, source: str) -> bool:
+        """Whether the caller may use this source of alternative IDs."""
+
+    def index_classes(self, index: str) -> Collection[str] | None:
+        """The asset classes of a proprietary index, or None when no list of them is loaded."""
+
+
+class InMemoryReference:
+    """Reference data from plain Python values.
+
+    >>> reference = InMemoryReference(isins={("CUSIP", "459200101"): "US4592001014"})
+    >>> reference.isin("CUSIP", "459200101")
+    'US4592001014'
+    """
+
+    def __init__(
+        self,
+        records: Iterable[Mapping[str, Any]] = (),
+        *,
+        names: Mapping[str, str] | None = None,
+        isins: Mapping[tuple[str, str], str] | None = None,
+        proprietary_indices: Iterable[tuple[str, str]] | None = None,
+        allowed_sources: Collection[str] | None = None,
+    ) -> None:
+        """Hold the DSB's `records`, and `proprietary_indices` as (index, asset class) pairs."""
+        self._records = {stored.upi: stored for stored in map(StoredRecord, records)}
+        self._products: dict[str, list[StoredRecord]] = {}
+        for stored in self._records.values():
+            self._products.setdefault(product_key(stored.json), []).append(stored)
+        self._names = dict(names or {})
+        self._isins = dict(isins or {})
+        self._has_indices = proprietary_indices is not None
+        self._indices: dict[str, set[str]] = {}
+        for index, asset_class in proprietary_indices or ():
+            self._indices.setdefault(index, set()).add(asset_class)
+        self._allowed_sources = allowed_sources
+
+    def record(self, upi: str) -> StoredRecord | None:
+        return self._records.get(upi)
+
+    def matches(self, key: str) -> Sequence[StoredRecord]:
+        return self._products.get(key, ())
+
+    def name(self, identifier: str) -> str | None:
+        return self._names.get(identifier)
+
+    def isin(self, source: str, identifier: str) -> str | None:
+        return self._isins.get((source, identifier))
+
+    def permits(self, source: str) -> bool:
+        return self._allowed_sources is None or source in self._allowed_sources
+
+    def index_classes(self, index: str) -> Collection[str] | None:
+        return self._indices.get(index, ()) if self._has_indices else None
+
+
+NO_REFERENCE: Reference = InMemoryReference()

@@ -1,0 +1,111 @@
+"""Underliers that need reference data, and their one form in a record (§2, §4.8, §5.3)."""
+
+from collections.abc import Mapping
+from typing import TypeVar, cast
+
+from upi_gen.codes import IdSource, Seniority
+from upi_gen.codes.lookups import EQUITY_INDEX_ISINS
+from upi_gen.problems import Problem, problem, quote
+from upi_gen.reference import Reference
+from upi_gen.rules.identifiers import OTHER, check_isin, is_upi, other_is_its_own_name
+from upi_gen.values import Debt, EquityIndex, Security, Swap, Underlying
+
+T = TypeVar("T")
+
+_MULTI_ASSET = "Other"
+
+
+def check_source(source: IdSource, reference: Reference) -> Problem | None:
+    """The caller is permitted to use the source of an alternative ID."""
+    if source is IdSource.ISIN or reference.permits(source):
+        return None
+    return problem("source_not_permitted", source=source)
+
+
+def check_security(identifier: str, source: IdSource, reference: Reference) -> Problem | None:
+    """An ISIN is valid, and an alternative ID maps to one in the reference data."""
+    if source is IdSource.ISIN:
+        return check_isin(identifier)
+    if not reference.permits(source):
+        return None
+    isin = reference.isin(source, identifier)
+    if isin is None:
+        return problem("no_mapping", id=quote(identifier)[1:-1], source=source)
+    return check_isin(isin)
+
+
+def check_equity(identifier: str, source: IdSource, reference: Reference) -> Problem | None:
+    """An ISIN is valid or is OTHER, and an alternative ID maps to one in the reference data."""
+    if identifier == OTHER and source is IdSource.ISIN:
+        return other_is_its_own_name()
+    return check_security(identifier, source, reference)
+
+
+def check_proprietary_index(name: str, asset_class: str, reference: Reference) -> Problem | None:
+    """A proprietary index is listed for this asset class or for all, if a list is loaded."""
+    listed_for = reference.index_classes(name)
+    if listed_for is None:
+        return problem("index_not_checked", index=quote(name))
+    if asset_class in listed_for or _MULTI_ASSET in listed_for:
+        return None
+    return problem("unknown_proprietary_index", asset_class=asset_class, index=quote(name))
+
+
+def check_swap(
+    upi: str, criteria: Mapping[str, tuple[str, ...]], reference: Reference
+) -> Problem | None:
+    """An underlier UPI is well made, and is a live swap of the right kind in the reference data."""
+    if not is_upi(upi):
+        return problem("invalid_upi", upi=upi)
+    record = reference.record(upi)
+    if record is None:
+        return problem("underlier_not_found", upi=upi)
+    reasons = [
+        f"its {field} is {quote(record.field(field))}, not {' or '.join(map(quote, values))}"
+        for field, values in criteria.items()
+        if record.field(field) not in values
+    ]
+    reasons += ["it is Deleted"] if record.status == "Deleted" else []
+    reasons += [] if record.field("ShortName") else ["it has no ShortName"]
+    if reasons:
+        hint = f"{upi} does not fit: {reasons[0]}"
+        return problem("unsuitable_underlier", hint=hint, asset_class=criteria["AssetClass"][0])
+    return problem("sandbox_code", upi=upi) if record.sandbox else None
+
+
+def map_to_isin(underlier: T, reference: Reference) -> T:
+    """State a security by its ISIN, when it was given by an alternative ID."""
+    mapped: object = underlier
+    if isinstance(underlier, Security):
+        if underlier.source is not IdSource.ISIN:
+            mapped = Security(reference.isin(underlier.source, underlier.id) or underlier.id)
+    elif isinstance(underlier, Debt):
+        mapped = Debt(map_to_isin(underlier.obligor, reference), underlier.seniority)
+    elif isinstance(underlier, Underlying):
+        mapped = Underlying(underlier.asset_type, map_to_isin(underlier.underlier, reference))
+    return cast(T, mapped)
+
+
+def index_name_to_isin(underlier: T) -> T:
+    """State an equity index by its ISIN, when its name has one.
+
+    >>> index_name_to_isin(EquityIndex("KOSPI 200")).id
+    'KRD020020016'
+    """
+    mapped: object = underlier
+    if isinstance(underlier, EquityIndex) and underlier.name in EQUITY_INDEX_ISINS:
+        mapped = Security(EQUITY_INDEX_ISINS[underlier.name])
+    elif isinstance(underlier, Underlying):
+        mapped = Underlying(underlier.asset_type, index_name_to_isin(underlier.underlier))
+    return cast(T, mapped)
+
+
+def field_of_swap(swap: Swap, field: str, reference: Reference) -> str:
+    """A field of the underlying swap's record, which `check_swap` has seen."""
+    record = reference.record(swap.upi)
+    return (record and record.field(field)) or ""
+
+
+def seniority_of(underlier: object) -> Seniority | None:
+    """The rank of the debt, if the underlier has one."""
+    return underlier.seniority if isinstance(underlier, Debt) else None

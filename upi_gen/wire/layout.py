@@ -1,0 +1,142 @@
+"""Layouts: where each attribute of a typed value stands in a request and in a record.
+
+The generator writes them from the spec. A path is a run of keys joined by `/`, from the object
+that holds the part. An empty path sets a part's fields among those of its holder, and a record
+path that starts with `/` is taken from the top of the product or of its asset class block.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, Literal, NamedTuple
+
+from upi_gen.problems import Problem
+from upi_gen.wire.kinds import Kind
+
+Presence = Literal["required", "optional", "implied", "at least one"]
+
+
+class Field(NamedTuple):
+    """One attribute, or a fixed mark that only the wire has. No path: not on that side."""
+
+    attribute: str | None
+    type: "Kind | Layout"
+    request: str | None = None
+    record: str | None = None
+    presence: Presence = "required"
+    needs: tuple[str, ...] = ()
+    """Attributes that must be given when this one is."""
+
+    @property
+    def optional(self) -> bool:
+        return self.presence in ("optional", "at least one")
+
+
+class Check(NamedTuple):
+    """A validation rule, called with the attributes `on`, then `using`, then the reference."""
+
+    rule: Callable[..., Problem | None]
+    on: tuple[str, ...]
+    at: str
+    """The attribute that a finding points to."""
+    using: tuple[object, ...] = ()
+    reference: bool = False
+    source: str = ""
+
+
+class Step(NamedTuple):
+    """A normalization rule, which returns new values for the attributes `on`.
+
+    A product's `normalize` makes these same calls in plain code. This list explains them.
+    """
+
+    rule: Callable[..., Any]
+    on: tuple[str, ...]
+    using: tuple[object, ...] = ()
+    reference: bool = False
+    source: str = ""
+
+
+class Part(NamedTuple):
+    """Fields that make one value of `cls`. With no class, the value is its one inner part's."""
+
+    cls: type | None
+    fields: tuple[Field, ...] = ()
+    checks: tuple[Check, ...] = ()
+    steps: tuple[Step, ...] = ()
+    title: str = ""
+    block: bool = False
+    """A product or one of its asset class blocks."""
+
+    def field(self, attribute: str) -> Field:
+        return next(field for field in self.fields if field.attribute == attribute)
+
+    def inner(self) -> Field:
+        """The field that holds the value of a part with no class."""
+        return next(field for field in self.fields if not isinstance(field.type, Kind))
+
+
+class Choice(NamedTuple):
+    """Exactly one of several parts. In a request it has its object to itself."""
+
+    branches: tuple[Part, ...]
+
+
+class Tree(NamedTuple):
+    """A classification that a request states as nested keys, and a record as one field a level."""
+
+    cls: type
+    levels: tuple[Field, ...]
+    """A level with a request path is a field there, and not a key."""
+    leaves: tuple[tuple[str, ...], ...]
+
+    def nest(self, leaf: tuple[object, ...]) -> object:
+        """The request's form of one leaf."""
+        nested: object = {}
+        for level, code in reversed(list(zip(self.levels, leaf, strict=False))):
+            if code is not None:
+                nested = {level.request: code} if level.request else {code: nested}
+        return nested
+
+    def unnest(self, nested: object) -> tuple[str, ...] | None:
+        """The leaf that a request states, if it states one exactly."""
+        leaf: list[str] = []
+        node = nested
+        for level in self.levels:
+            if not hasattr(node, "items") or len(node) != 1:  # type: ignore[arg-type]
+                break
+            ((key, node),) = node.items()
+            leaf.append(node if level.request else key)
+        found = tuple(leaf)
+        return found if found in self.leaves and self.nest(found) == nested else None
+
+
+Layout = Part | Choice | Tree
+
+
+def keys(path: str | None) -> tuple[str, ...]:
+    """The keys of a path, outermost first."""
+    return tuple(filter(None, (path or "").split("/")))
+
+
+def classes(layout: Layout) -> Iterator[type]:
+    """Every class that a value of this layout can have."""
+    if isinstance(layout, Choice):
+        for branch in layout.branches:
+            yield from classes(branch)
+    elif layout.cls:
+        yield layout.cls
+    elif isinstance(layout, Part) and not isinstance(inner := layout.inner().type, Kind):
+        yield from classes(inner)
+
+
+def locate(part: Part, attribute: str) -> str:
+    """The request path of an attribute, which may be dotted, from the object that holds `part`.
+
+    A part with no object of its own is found at its first field that the caller chooses.
+    """
+    name, _, rest = attribute.partition(".")
+    field = part.field(name)
+    path = "".join(f"/{key}" for key in keys(field.request))
+    if isinstance(field.type, Part) and (rest or not path):
+        first = next(inner.attribute for inner in field.type.fields if inner.attribute)
+        return path + locate(field.type, rest or first)
+    return path
