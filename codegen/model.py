@@ -1,0 +1,113 @@
+"""Products and parts as the generator sees them, once their groups are spread out."""
+
+from collections.abc import Iterator
+
+from attrs import frozen
+
+from codegen.handwritten import Rule
+from codegen.tables import Row
+from codegen.vocabulary import CodeList, Scalar, Vocabulary
+
+
+@frozen(eq=False)
+class Field:
+    row: Row
+    attribute: str
+    type: "CodeList | Scalar | Part | None"
+    request: str | None
+    record: str | None
+    presence: str
+
+    @property
+    def optional(self) -> bool:
+        return self.presence in ("optional", "at least one")
+
+    @property
+    def fixed(self) -> str:
+        return self.row["fixed"]
+
+
+@frozen(eq=False)
+class Call:
+    """A row that names a rule."""
+
+    row: Row
+    rule: Rule
+    on: tuple[str, ...]
+    using: tuple[str, ...]
+    """Python expressions."""
+
+    def written(self, arguments: list[str]) -> str:
+        reference = ["reference"] if self.rule.takes_reference else []
+        return f"{self.rule.name}({', '.join([*arguments, *self.using, *reference])})"
+
+
+@frozen(eq=False)
+class Part:
+    name: str
+    kind: str
+    cls: str
+    description: str
+    branches: dict[str, tuple[Field, ...]]
+    """By title. A part that offers no choice has one, with no title."""
+    checks: tuple[Call, ...] = ()
+    steps: tuple[Call, ...] = ()
+    derivations: tuple[Row, ...] = ()
+    """For each derived field, the rows of the last owner that has any."""
+    leaves: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def fields(self) -> list[Field]:
+        return [field for fields in self.branches.values() for field in fields]
+
+    @property
+    def blocks(self) -> list[tuple[Field, "Part"]]:
+        typed = ((field, field.type) for field in self.fields)
+        return [
+            (field, part)
+            for field, part in typed
+            if isinstance(part, Part) and part.kind == "block"
+        ]
+
+    def values(self) -> Iterator["Part"]:
+        """The parts with a class that a value of this part can be."""
+        if self.cls:
+            yield self
+            return
+        for field in self.fields:
+            if isinstance(field.type, Part):
+                yield from field.type.values()
+
+    def reach(self, row: Row, column: str, dotted: str) -> list[list[Field]]:
+        """For each step of a dotted attribute that a cell names, the fields that it can be."""
+        steps = []
+        parts = [self]
+        for name in dotted.split("."):
+            fields = [field for part in parts for each in part.values() for field in each.fields]
+            row.one_of(
+                column,
+                {field.attribute for field in fields} - {""},
+                f"attribute of {self.name}",
+                name,
+            )
+            steps.append([field for field in fields if field.attribute == name])
+            parts = [field.type for field in steps[-1] if isinstance(field.type, Part)]
+        return steps
+
+
+@frozen(eq=False)
+class Product:
+    row: Row
+    name: str
+    header: tuple[str, ...]
+    module: str
+    part: Part
+
+
+@frozen
+class Spec:
+    vocabulary: Vocabulary
+    products: list[Product]
+    parts: list[Part]
+    """The shared ones, each after those that it uses."""
+    withdrawn: dict[str, str]

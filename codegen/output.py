@@ -1,0 +1,85 @@
+"""Making every generated file in memory, and only then touching the checkout."""
+
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from codegen.composition import Composer
+from codegen.render.codes import render_codes
+from codegen.render.products import render_products
+from codegen.tables import SpecError
+
+GENERATED = ("upi_gen/codes", "upi_gen/products")
+"""Folders that hold generated files and nothing else."""
+
+_RUFF = ["--isolated", "--no-cache", "--quiet", "--line-length=100", "--target-version=py311"]
+_TIDY = [
+    "check",
+    "--fix-only",
+    "--select=F401,I",
+    "--config=lint.isort.known-first-party=['upi_gen']",
+]
+
+
+def generate(root: Path) -> dict[str, str]:
+    """The text of every generated file, by its path from `root`."""
+    composer = Composer(root)
+    spec = composer.compose()
+    files = {f"upi_gen/codes/{name}": text for name, text in render_codes(spec.vocabulary)}
+    files |= {f"upi_gen/products/{name}": text for name, text in render_products(composer, spec)}
+    return _formatted(files)
+
+
+def outdated(root: Path, files: dict[str, str]) -> list[str]:
+    """The paths that are missing, different, or no longer generated."""
+    present = {
+        path.relative_to(root).as_posix(): path
+        for folder in GENERATED
+        for path in (root / folder).rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    }
+    changed = [
+        name
+        for name, text in files.items()
+        if not (root / name).is_file() or (root / name).read_bytes() != text.encode()
+    ]
+    return sorted({*changed, *(present.keys() - files.keys())})
+
+
+def write(root: Path, files: dict[str, str], names: list[str]) -> None:
+    """Bring these paths up to date."""
+    for name in names:
+        path = root / name
+        if name in files:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft = path.with_name(f"{path.name}.new")
+            draft.write_bytes(files[name].encode())
+            draft.replace(path)
+            continue
+        path.unlink()
+        for compiled in path.parent.glob(f"__pycache__/{path.stem}.*"):
+            compiled.unlink()
+    for folder in GENERATED:
+        for path in sorted((root / folder).rglob("*"), reverse=True):
+            if path.is_dir() and not any(path.iterdir()):
+                path.rmdir()
+
+
+def _formatted(files: dict[str, str]) -> dict[str, str]:
+    with TemporaryDirectory() as folder:
+        for name, text in files.items():
+            path = Path(folder, name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(text.encode())
+        for command in (
+            _TIDY,
+            ["format", "--config=format.skip-magic-trailing-comma=true", "--exclude=*.md"],
+        ):
+            ruff = [sys.executable, "-m", "ruff", *command, *_RUFF, "."]
+            done = subprocess.run(ruff, cwd=folder, capture_output=True, text=True, check=False)
+            if done.returncode:
+                raise SpecError(
+                    f"ruff, from the dev extra, could not format the code:\n{done.stderr}"
+                )
+        return {name: Path(folder, name).read_bytes().decode() for name in files}

@@ -1,0 +1,79 @@
+"""Layouts: the expressions that tell the wire boundary where each attribute stands."""
+
+from codegen.model import Call, Field, Part
+from codegen.naming import constant
+from codegen.render import sequence
+from codegen.vocabulary import CodeList, Scalar, Vocabulary
+
+
+class Layouts:
+    """Writes layouts for one module, which reaches the shared parts through `qualifier`."""
+
+    def __init__(self, words: Vocabulary, qualifier: str) -> None:
+        self.words = words
+        self.qualifier = qualifier
+
+    def of(self, part: Part) -> str:
+        if part.kind == "tree":
+            levels = sequence([self._field(field) for field in part.fields])
+            return f"Tree({part.cls}, {levels}, {sequence([repr(leaf) for leaf in part.leaves])})"
+        branches = [self._branch(part, title) for title in part.branches]
+        return branches[0] if len(branches) == 1 else f"Choice({sequence(branches)})"
+
+    def _branch(self, part: Part, title: str) -> str:
+        arguments = [
+            part.cls or "None",
+            sequence([self._field(each) for each in part.branches[title]]),
+        ]
+        if part.checks:
+            arguments.append(f"checks={sequence([_call('Check', each) for each in part.checks])}")
+        if part.steps:
+            arguments.append(f"steps={sequence([_call('Step', each) for each in part.steps])}")
+        if title:
+            arguments.append(f"title={title!r}")
+        if part.kind in ("product", "block"):
+            arguments.append("block=True")
+        return f"Part({', '.join(arguments)})"
+
+    def _field(self, field: Field) -> str:
+        arguments = [repr(field.attribute or None), self._type(field), repr(field.request)]
+        arguments += [repr(field.record)] if field.record is not None else []
+        if field.presence != "required":
+            arguments.append(f"presence={field.presence!r}")
+        if needs := field.row.names("needs"):
+            arguments.append(f"needs={tuple(needs)!r}")
+        return f"Field({', '.join(arguments)})"
+
+    def _type(self, field: Field) -> str:
+        if isinstance(field.type, Part):
+            if field.type.kind == "block":
+                return f"_{constant(field.attribute)}"
+            return self.qualifier + constant(field.type.name)
+        if field.fixed or field.type is None:
+            return self._fixed(field)
+        return f"lists.{constant(field.type.name)}"
+
+    def _fixed(self, field: Field) -> str:
+        arguments = [repr(field.fixed)]
+        if isinstance(field.type, CodeList) and field.type.enum:
+            arguments = [f"{field.type.enum}.{constant(field.fixed)}"]
+        elif isinstance(field.type, Scalar) and field.type.kind == "integer":
+            arguments = [str(field.row.integer("fixed"))]
+        if field.row["retired"]:
+            arguments.append(f"retired=lists.RETIRED_{constant(field.row['retired'])}")
+        former = [
+            f"{row['formerly']!r}: lists.RETIRED_{constant(name)}"
+            for name, row in self.words.retirements.items()
+            if row["now"] == field.fixed and field.request
+        ]
+        if former:
+            arguments.append(f"former={{{', '.join(former)}}}")
+        return f"Fixed({', '.join(arguments)})"
+
+
+def _call(cls: str, call: Call) -> str:
+    arguments = [call.rule.name, repr(call.on)]
+    arguments += [f"at={call.row['at']!r}"] if "at" in call.row.cells else []
+    arguments += [f"using={sequence(list(call.using))}"] if call.using else []
+    arguments += ["reference=True"] if call.rule.takes_reference else []
+    return f"{cls}({', '.join(arguments)}, source={call.row['source']!r})"
