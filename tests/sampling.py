@@ -1,0 +1,234 @@
+"""Seeded random requests for any product, made from its shape, with reference data to match.
+
+>>> from upi_gen import resolve
+>>> sampler = Sampler(seed=1)
+>>> requests = list(sampler.distinct(300))
+>>> {resolve(each, sampler.reference, strict=True).unwrap().status for each in requests}
+{'derived'}
+"""
+
+import random
+import string
+from collections import deque
+from itertools import islice
+
+from returns.result import Success
+from stdnum import cusip, figi, isin
+from stdnum.gb import sedol
+from stdnum.iso7064 import mod_97_10
+
+from upi_gen import InMemoryReference, resolve, to_json
+from upi_gen.catalog import products
+from upi_gen.reference import StoredRecord, product_key
+from upi_gen.rules.identifiers import UPI_ALPHABET, upi_check_character
+from upi_gen.rules.underliers import check_swap
+from upi_gen.wire.kinds import Codes, Fixed, Integer, Kind, Text
+from upi_gen.wire.layout import Choice, Part
+from upi_gen.wire.shape import Object, OneOf
+
+_LISTED = 50
+"""How many of each kind of identifier the reference data lists."""
+_SWAPS_PER_PRODUCT = 4
+_PATIENCE = 200
+"""Draws in a row that may fail, or repeat a product, before we give up."""
+_CONSONANTS = "BCDFGHJKLMNPQRSTVWXYZ"
+
+
+def random_isin(rng):
+    body = rng.choice(["US", "GB", "DE", "FR", "JP", "CH"]) + _text(rng, string.digits, 9)
+    return body + isin.calc_check_digit(body)
+
+
+def random_lei(rng):
+    body = _text(rng, string.ascii_uppercase + string.digits, 18)
+    return body + mod_97_10.calc_check_digits(body)
+
+
+def random_upi(rng):
+    """A well-made code. The DSB did not issue it."""
+    body = "QZ" + _text(rng, UPI_ALPHABET, 9)
+    return body + upi_check_character(body)
+
+
+def random_alternative_id(rng, source):
+    if source == "RIC":
+        return f"{_text(rng, string.ascii_uppercase, 4)}.N"
+    scheme, body = {
+        "FIGI": (figi, "BBG" + _text(rng, _CONSONANTS + string.digits, 8)),
+        "CUSIP": (cusip, _text(rng, string.digits, 8)),
+        "SEDOL": (sedol, _text(rng, string.digits, 6)),
+    }[source]
+    return body + scheme.calc_check_digit(body)
+
+
+def with_identifier(record, upi, status="New"):
+    """A derived record, in wire form, as the DSB would hold it under a code."""
+    identifier = {"UPI": upi, "Status": status, "LastUpdateDateTime": "2024-01-29T09:00:00"}
+    return {**record, "Identifier": identifier}
+
+
+def parts_of(layout):
+    """Every part of a layout, itself included."""
+    if isinstance(layout, Choice):
+        for branch in layout.branches:
+            yield from parts_of(branch)
+    elif isinstance(layout, Part):
+        yield layout
+        for field in layout.fields:
+            yield from parts_of(field.type)
+
+
+class Sampler:
+    """Requests that one seed decides, and the `reference` that their underliers are in.
+
+    What the reference holds is also in `swaps`, `names`, `isins` and `proprietary_indices`, in the
+    forms that `InMemoryReference` takes, so that a library can be filled with the same.
+    """
+
+    def __init__(self, seed=0):
+        self.rng = rng = random.Random(seed)
+        self._listed = {
+            "ISIN": [random_isin(rng) for _ in range(_LISTED)],
+            "LEI": [random_lei(rng) for _ in range(_LISTED)],
+            "PROP": [f"{10000 + number}-HOUSE{number}" for number in range(_LISTED)],
+        }
+        self.names = {each: f"Issuer {each}" for each in self._listed["ISIN"] + self._listed["LEI"]}
+        self.proprietary_indices = [(index, "Other") for index in self._listed["PROP"]]
+        self.isins = {}
+        for source in ("FIGI", "CUSIP", "SEDOL", "RIC"):
+            self._listed[source] = [random_alternative_id(rng, source) for _ in range(_LISTED)]
+            for each in self._listed[source]:
+                self.isins[source, each] = rng.choice(self._listed["ISIN"])
+        self.swaps = []
+        self._fitting = {}
+        self.reference = self._reference()
+        self.swaps = list(self._underlying_swaps())
+        self.reference = self._reference()
+
+    def draw(self, product, *, retired=False):
+        """A request of the product's shape. It may break a rule that relates two fields."""
+        attributes = self._value(product.shape, product, retired)
+        return {"Header": dict(product.header_json), "Attributes": attributes}
+
+    def valid(self, product, *, retired=False):
+        """A request that resolves: under strict, unless it may hold `retired` inputs."""
+        return self._resolved(product, retired)[0]
+
+    def distinct(self, count=None, among=None):
+        """Strict-valid requests for each product in turn, every one for a different record.
+
+        None is for one of the `swaps`. A product drops out when it runs short of records.
+        """
+        return islice(self._distinct(products() if among is None else among), count)
+
+    def identifier(self, source, product=None):
+        """A good underlier ID. Half of the ISINs and LEIs have no name in the reference data."""
+        if source == "UPI":
+            return self.rng.choice(self._swaps_under(product))
+        fresh = {"ISIN": random_isin, "LEI": random_lei}.get(source)
+        if fresh and self.rng.random() < 0.5:
+            return fresh(self.rng)
+        return self.rng.choice(self._listed[source])
+
+    def _reference(self):
+        return InMemoryReference(
+            self.swaps,
+            names=self.names,
+            isins=self.isins,
+            proprietary_indices=self.proprietary_indices,
+        )
+
+    def _underlying_swaps(self):
+        swaps = [
+            product
+            for product in products()
+            if product.header.level == "UPI" and product.header.instrument_type == "Swap"
+        ]
+        records = {}
+        for product in swaps:
+            for _ in range(_SWAPS_PER_PRODUCT):
+                record = to_json(self._resolved(product, False)[1])
+                records[product_key(record)] = record
+        return (with_identifier(record, random_upi(self.rng)) for record in records.values())
+
+    def _swaps_under(self, product):
+        if product not in self._fitting:
+            checks = (check for part in parts_of(product.layout) for check in part.checks)
+            (criteria,) = next(check.using for check in checks if check.rule is check_swap)
+            self._fitting[product] = [
+                swap.upi
+                for swap in map(StoredRecord, self.swaps)
+                if all(swap.field(field) in values for field, values in criteria.items())
+            ]
+        return self._fitting[product]
+
+    def _resolved(self, product, retired):
+        for _ in range(_PATIENCE):
+            request = self.draw(product, retired=retired)
+            result = resolve(request, self.reference, strict=not retired)
+            if isinstance(result, Success):
+                return request, result.unwrap().record
+        raise AssertionError(f"No valid request for {product.name}: {result.failure()}")
+
+    def _distinct(self, among):
+        seen = {product_key(swap) for swap in self.swaps}
+        waiting = deque(among)
+        while waiting:
+            product = waiting.popleft()
+            for _ in range(_PATIENCE):
+                request, record = self._resolved(product, False)
+                if (key := product_key(to_json(record))) not in seen:
+                    seen.add(key)
+                    waiting.append(product)
+                    yield request
+                    break
+
+    def _value(self, shape, product, retired):
+        if isinstance(shape, Kind):
+            return self._single(shape, retired)
+        if isinstance(shape, OneOf):
+            branches = [each for each in shape.branches if retired or not _is_retired(each)]
+            return self._value(self.rng.choice(branches), product, retired)
+        members = self._members(shape)
+        wire = dict.fromkeys(member.name for member in members)
+        # An ID is free text to the shape. Its source, which is drawn first, says what it must be.
+        for member in sorted(members, key=lambda member: isinstance(member.shape, Text)):
+            if isinstance(member.shape, Text):
+                wire[member.name] = self.identifier(wire[f"{member.name}Source"], product)
+            else:
+                wire[member.name] = self._value(member.shape, product, retired)
+        return wire
+
+    def _members(self, shape):
+        chance = 0.3 if shape.at_least_one else 0.5
+        given = [each for each in shape.members if each.required or self.rng.random() < chance]
+        if shape.at_least_one and not given:
+            given = [self.rng.choice(shape.members)]
+        for member in given:
+            given += [needed for needed in map(shape.member, member.needs) if needed not in given]
+        return [member for member in shape.members if member in given]
+
+    def _single(self, kind, retired):
+        rng = self.rng
+        if isinstance(kind, Fixed):
+            return kind.wire
+        if isinstance(kind, Codes):
+            old = retired and kind.retired and rng.random() < 0.3
+            return rng.choice(list(kind.retired) if old else kind.values)
+        if isinstance(kind, Integer):
+            # Mostly the small numbers that terms have, many of which reduce.
+            usual = [each for each in (0, 1, 3, 6, 7, 12, 14, 24, -12) if kind.read(each) == each]
+            number = rng.randint(kind.minimum, kind.maximum)
+            return number if number and rng.random() < 0.3 else rng.choice(usual)
+        raise NotImplementedError(f"No random values for {type(kind).__name__}")
+
+
+def _is_retired(shape):
+    if isinstance(shape, Object):
+        required = (member.shape for member in shape.members if member.required)
+        return bool(shape.retired) or any(map(_is_retired, required))
+    return isinstance(shape, OneOf) and all(map(_is_retired, shape.branches))
+
+
+def _text(rng, alphabet, length):
+    return "".join(rng.choices(alphabet, k=length))
