@@ -11,6 +11,28 @@ class Message(NamedTuple):
 
 
 MESSAGES = {
+    "not_a_date": Message(
+        "problem",
+        'Error: {label} must be in the "YYYY-MM-DD" format',
+        "{value} is not a day of the calendar in that form",
+    ),
+    "date_too_early": Message("problem", 'Error: {label} cannot be less than "{limit}"', ""),
+    "date_too_late": Message("problem", 'Error: {label} cannot be greater than "{limit}"', ""),
+    "too_many_digits": Message(
+        "problem",
+        "Error: {field} must be DECIMAL {digits},{places}",
+        "{value} has more than {digits} digits, or more than {places} after the point",
+    ),
+    "empty_list": Message(
+        "problem",
+        "{path}: array is too short: must have at least 1 elements but instance has 0 elements",
+        "Give at least one value, or leave the field out",
+    ),
+    "repeated_item": Message(
+        "problem",
+        "{path}: array must not contain duplicate elements",
+        "{value} is there more than once",
+    ),
     "not_an_object": Message(
         "problem",
         "Error: A request must be a JSON object, not {found}",

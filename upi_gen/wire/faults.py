@@ -5,10 +5,10 @@ from typing import Any
 
 from upi_gen.hints import did_you_mean
 from upi_gen.problems import Problem, pointer, problem, quote
-from upi_gen.wire.kinds import Kind, listed, not_listed, wrong_type
+from upi_gen.wire.kinds import Kind, ListOf, listed, not_listed, wrong_type
 from upi_gen.wire.shape import Member, Object, OneOf, Shape, allowed
 
-_MOST_UNKNOWN_FIELDS = 50
+_MOST_FAULTS_OF_A_KIND = 50
 
 
 class Faults:
@@ -30,6 +30,13 @@ class Faults:
             self.problems.append(wrong_type(value, path, "object"))
 
     def _check_kind(self, kind: Kind, value: object, path: str, label: str) -> None:
+        found_before = len(self.problems)
+        if isinstance(kind, ListOf) and isinstance(value, list | tuple):
+            for index, item in enumerate(value):
+                if len(self.problems) - found_before < _MOST_FAULTS_OF_A_KIND:
+                    self._check_kind(kind.item, item, f"{path}/{index}", label)
+        if len(self.problems) > found_before:
+            return
         if kind.read(value) is None:
             self.problems.append(kind.fault(value, path, label))
         elif retired := kind.retirement(value):
@@ -97,7 +104,7 @@ class Faults:
         self.problems.append(problem("missing_field", f"{path}/{member.name}", hint=hint))
 
     def _unknown(self, unknown: list[object], expected: list[str], path: str) -> None:
-        for key in unknown[:_MOST_UNKNOWN_FIELDS]:
+        for key in unknown[:_MOST_FAULTS_OF_A_KIND]:
             hint = did_you_mean(key, expected)
             found = problem("unknown_field", pointer(path, key), hint=hint, name=quote(key))
             self.problems.append(found)

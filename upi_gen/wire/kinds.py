@@ -1,8 +1,10 @@
-"""The kinds of single value that a field can hold. None of them coerces."""
+"""The kinds of value that a field can hold. None of them coerces."""
 
 import re
 from collections.abc import Iterable, Mapping
-from enum import StrEnum
+from datetime import date
+from decimal import Decimal
+from enum import Enum, StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -33,6 +35,10 @@ class Kind:
     def retirement(self, value: object) -> Retirement | None:
         """Whether a value that `read` took is retired."""
         return None
+
+    def write(self, value: object) -> object:
+        """A typed value as JSON has it. What is wrong with it is for `read` to say."""
+        return value.value if isinstance(value, Enum) else value
 
 
 class Codes(Kind):
@@ -73,7 +79,7 @@ class Codes(Kind):
 
 
 class Fixed(Kind):
-    """The one value that a field has here. `former` names are read as that value."""
+    """The one text, integer or boolean that a field has here. `former` names are read as it."""
 
     def __init__(
         self,
@@ -142,6 +148,129 @@ class Text(Kind):
         if self.pattern:
             return problem("pattern_mismatch", path, pattern=self.pattern, value=quote(value))
         return problem("unusable_text", path, value=quote(value))
+
+
+class Number(Kind):
+    """A decimal within inclusive limits, with at most `digits` digits, `places` after the point.
+
+    Its typed form is a `Decimal`. A float is read as the digits that Python prints for it.
+    """
+
+    def __init__(
+        self,
+        minimum: int,
+        maximum: int,
+        *,
+        nonzero: bool = False,
+        digits: int | None = None,
+        places: int | None = None,
+    ) -> None:
+        self.minimum = minimum
+        self.maximum = maximum
+        self.nonzero = nonzero
+        self.digits = digits
+        self.places = places
+
+    def read(self, value: object) -> object | None:
+        number = _decimal(value)
+        return None if number is None or self._flaw(number) else number
+
+    def fault(self, value: object, path: str, label: str) -> Problem:
+        number = _decimal(value)
+        if number is None:
+            return wrong_type(value, path, "number", "Give a finite number, without quotes")
+        limits = {"minimum": self.minimum, "maximum": self.maximum}
+        precision = {"digits": self.digits, "places": self.places}
+        code = self._flaw(number)
+        return problem(code, path, hint=None, value=quote(value), **limits, **precision)
+
+    def write(self, value: object) -> object:
+        if isinstance(value, Decimal) and value.as_tuple().exponent == 0:
+            return int(value)
+        return value
+
+    def _flaw(self, number: Decimal) -> str:
+        if not self.minimum <= number <= self.maximum:
+            return "below_minimum" if number < self.minimum else "above_maximum"
+        if not number:
+            return "zero_not_allowed" if self.nonzero else ""
+        significant = len("".join(map(str, number.as_tuple().digits)).rstrip("0"))
+        before = number.adjusted() + 1
+        places = max(significant - before, 0)
+        too_many_places = self.places is not None and places > self.places
+        too_many_digits = self.digits is not None and max(before, 0) + places > self.digits
+        return "too_many_digits" if too_many_places or too_many_digits else ""
+
+
+class Date(Kind):
+    """A day from `earliest` to `latest`, written YYYY-MM-DD. Its typed form is a `date`."""
+
+    pattern = "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
+
+    def __init__(self, earliest: str, latest: str) -> None:
+        self.earliest = date.fromisoformat(earliest)
+        self.latest = date.fromisoformat(latest)
+
+    def read(self, value: object) -> object | None:
+        day = self._day(value)
+        return day if day and self.earliest <= day <= self.latest else None
+
+    def fault(self, value: object, path: str, label: str) -> Problem:
+        if not isinstance(value, str):
+            return wrong_type(value, path, "string", "Give a date as YYYY-MM-DD")
+        day = self._day(value)
+        if day is None:
+            return problem("not_a_date", path, label=label, value=quote(value))
+        if day < self.earliest:
+            return problem("date_too_early", path, label=label, limit=self.earliest)
+        return problem("date_too_late", path, label=label, limit=self.latest)
+
+    def write(self, value: object) -> object:
+        return value.isoformat() if isinstance(value, date) else value
+
+    def _day(self, value: object) -> date | None:
+        if not isinstance(value, str) or not re.fullmatch(self.pattern, value):
+            return None
+        try:
+            return date.fromisoformat(value)
+        except ValueError:
+            return None
+
+
+class ListOf(Kind):
+    """An array of one or more of `item`, all different if `unique`. Its typed form is a tuple."""
+
+    def __init__(self, item: Kind, *, unique: bool = True) -> None:
+        self.item = item
+        self.unique = unique
+
+    def read(self, value: object) -> object | None:
+        if not isinstance(value, list | tuple) or not value:
+            return None
+        items = tuple(map(self.item.read, value))
+        return None if None in items or (self.unique and len(set(items)) < len(items)) else items
+
+    def fault(self, value: object, path: str, label: str) -> Problem:
+        if not isinstance(value, list | tuple):
+            return wrong_type(value, path, "array", "Put even a single value in an array")
+        seen: set[object] = set()
+        for index, each in enumerate(value):
+            if (item := self.item.read(each)) is None:
+                return self.item.fault(each, f"{path}/{index}", label)
+            if self.unique and item in seen:
+                return problem("repeated_item", path, value=quote(each))
+            seen.add(item)
+        return problem("empty_list", path)
+
+    def write(self, value: object) -> object:
+        return list(map(self.item.write, value)) if isinstance(value, list | tuple) else value
+
+
+def _decimal(value: object) -> Decimal | None:
+    if isinstance(value, bool) or not isinstance(value, int | float | Decimal):
+        return None
+    number = Decimal(float.__repr__(value) if isinstance(value, float) else value)
+    return number if number.is_finite() else None
 
 
 def wrong_type(value: object, path: str, expected: str, hint: str | None = None) -> Problem:
