@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import sys
 from importlib import import_module
 
@@ -79,4 +80,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Unwinding, as Ctrl-C does, removes a half-written file and stops any workers.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     cli(prog_name="upi-gen")

@@ -11,6 +11,16 @@ class Message(NamedTuple):
 
 
 MESSAGES = {
+    "invalid_json": Message("problem", "Error: Not valid JSON: {reason}", ""),
+    "duplicate_key": Message(
+        "problem", "Error: The key {name} appears twice in one object", "Keep the one that you mean"
+    ),
+    "request_too_large": Message(
+        "problem", "Error: A request may have at most {limit} characters", ""
+    ),
+    "nested_too_deeply": Message(
+        "problem", "Error: A request may nest at most {limit} levels deep", ""
+    ),
     "not_a_date": Message(
         "problem",
         'Error: {label} must be in the "YYYY-MM-DD" format',

@@ -1,0 +1,40 @@
+"""Options that several commands share."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from upi_gen.cli import CannotRun
+from upi_gen.cli.terminal import printable
+
+if TYPE_CHECKING:
+    from upi_gen.library import Library
+
+library_option = click.option(
+    "--library",
+    "library_path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    envvar="UPI_GEN_LIBRARY",
+    show_envvar=True,
+    metavar="DB",
+    help="The library of DSB records and reference data.",
+)
+
+
+@contextmanager
+def open_library(
+    path: Path | None, *, create: bool = False, allowed_sources: Collection[str] | None = None
+) -> Iterator["Library"]:
+    """The library that `--library` names. Any fault of its own ends the command with exit 2."""
+    if path is None:
+        raise CannotRun("this needs a library: pass --library DB, or set UPI_GEN_LIBRARY")
+    from upi_gen.library import Library, LibraryError
+
+    try:
+        with Library.open(path, create=create, allowed_sources=allowed_sources) as library:
+            yield library
+    except LibraryError as error:
+        raise CannotRun(printable(error)) from None

@@ -1,0 +1,83 @@
+"""Doing batches of work in other processes, with the results in the order of the work."""
+
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from typing import Any, TypeVar
+
+Batch = TypeVar("Batch")
+Done = TypeVar("Done")
+
+_BATCHES_AHEAD = 3
+"""For each worker. It keeps them busy, and memory flat."""
+
+_work: Callable[[Any], Any]
+
+
+class WorkerError(Exception):
+    """A worker process ended before its work did."""
+
+
+def in_order(
+    work: Callable[[Batch], Done], batches: Iterable[Batch], jobs: int
+) -> Generator[Done, None, None]:
+    """`map`, over `jobs` processes. Each is sent `work` once, so it can keep what it learns.
+
+    Close the generator to stop the processes.
+    """
+    if jobs == 1:
+        yield from map(work, batches)
+        return
+    from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+    from multiprocessing import active_children, get_context
+
+    others = set(active_children())
+    # Not forked: an open SQLite file must not cross a fork.
+    pool = ProcessPoolExecutor(jobs, get_context("spawn"), initializer=_start, initargs=(work,))
+    pending: deque[Future[Done]] = deque()
+    try:
+        for batch in batches:
+            pending.append(_submit(pool, batch))
+            if len(pending) > jobs * _BATCHES_AHEAD:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    except BrokenExecutor:
+        raise WorkerError("a worker process died; it may have run out of memory") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+        for process in set(active_children()) - others:
+            process.kill()
+
+
+def _submit(pool: Any, batch: object) -> Any:
+    """A worker that this starts is born deaf to Ctrl-C, which is for its parent to handle."""
+    if not hasattr(signal, "pthread_sigmask"):
+        return pool.submit(_do, batch)
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        return pool.submit(_do, batch)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start(work: Callable[[Any], Any]) -> None:
+    from threading import Thread
+
+    global _work
+    _work = work
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    from multiprocessing import parent_process
+
+    if parent := parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _do(batch: object) -> object:
+    return _work(batch)
