@@ -2,6 +2,7 @@
 """The layouts that products share."""
 
 from upi_gen.codes import AssetType, IdSource, IssuerType, TermUnit, lists, lookups
+from upi_gen.rules.cfi import check_recorded_names
 from upi_gen.rules.identifiers import check_lei
 from upi_gen.rules.underliers import (
     check_equity,
@@ -1632,6 +1633,11 @@ CLASSIFICATION = Choice(
                     "DeliveryType",
                 ),
             ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
+                ),
+            ),
             title="Rates swap",
         ),
         Part(
@@ -1658,6 +1664,11 @@ CLASSIFICATION = Choice(
                     "DeliveryType",
                 ),
             ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
+                ),
+            ),
             title="Commodity swap",
         ),
         Part(
@@ -1682,6 +1693,11 @@ CLASSIFICATION = Choice(
                     lists.SWAP_DELIVERIES,
                     "Swaps/Equity/DeliveryType",
                     "DeliveryType",
+                ),
+            ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
                 ),
             ),
             title="Equity swap",
@@ -1716,6 +1732,11 @@ CLASSIFICATION = Choice(
                     "DeliveryType",
                 ),
             ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
+                ),
+            ),
             title="Credit swap",
         ),
         Part(
@@ -1736,6 +1757,11 @@ CLASSIFICATION = Choice(
                     "DeliveryType",
                 ),
             ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
+                ),
+            ),
             title="FX swap",
         ),
         Part(
@@ -1754,6 +1780,11 @@ CLASSIFICATION = Choice(
                     lists.CASH_OR_PHYSICAL_WORDS,
                     "Swaps/Others/DeliveryType",
                     "DeliveryType",
+                ),
+            ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
                 ),
             ),
             title="Other swap",
@@ -1788,6 +1819,11 @@ CLASSIFICATION = Choice(
                     "DeliveryType",
                 ),
             ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
+                ),
+            ),
             title="Rates option",
         ),
         Part(
@@ -1818,6 +1854,11 @@ CLASSIFICATION = Choice(
                     lists.OPTION_DELIVERIES,
                     "Non-ListedAndComplexListedOptions/Commodities/DeliveryType",
                     "DeliveryType",
+                ),
+            ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
                 ),
             ),
             title="Commodity option",
@@ -1852,6 +1893,11 @@ CLASSIFICATION = Choice(
                     "DeliveryType",
                 ),
             ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
+                ),
+            ),
             title="Equity option",
         ),
         Part(
@@ -1882,6 +1928,11 @@ CLASSIFICATION = Choice(
                     lists.OPTION_DELIVERIES,
                     "Non-ListedAndComplexListedOptions/Credit/DeliveryType",
                     "DeliveryType",
+                ),
+            ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
                 ),
             ),
             title="Credit option",
@@ -1916,6 +1967,11 @@ CLASSIFICATION = Choice(
                     "DeliveryType",
                 ),
             ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
+                ),
+            ),
             title="FX option",
         ),
         Part(
@@ -1948,6 +2004,11 @@ CLASSIFICATION = Choice(
                     "DeliveryType",
                 ),
             ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
+                ),
+            ),
             title="Other option",
         ),
         Part(
@@ -1972,6 +2033,11 @@ CLASSIFICATION = Choice(
                     lists.CASH_OR_PHYSICAL_WORDS,
                     "Forwards/Equity/DeliveryType",
                     "DeliveryType",
+                ),
+            ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
                 ),
             ),
             title="Equity forward",
@@ -2000,6 +2066,11 @@ CLASSIFICATION = Choice(
                     "DeliveryType",
                 ),
             ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
+                ),
+            ),
             title="FX forward",
         ),
         Part(
@@ -2024,6 +2095,11 @@ CLASSIFICATION = Choice(
                     lists.CASH_OR_PHYSICAL_WORDS,
                     "Forwards/Credit/DeliveryType",
                     "DeliveryType",
+                ),
+            ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
                 ),
             ),
             title="Credit forward",
@@ -2052,6 +2128,11 @@ CLASSIFICATION = Choice(
                     "DeliveryType",
                 ),
             ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
+                ),
+            ),
             title="Rates forward",
         ),
         Part(
@@ -2078,6 +2159,11 @@ CLASSIFICATION = Choice(
                     "DeliveryType",
                 ),
             ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
+                ),
+            ),
             title="Commodity forward",
         ),
         Part(
@@ -2090,6 +2176,11 @@ CLASSIFICATION = Choice(
                     lists.FURTHER_GROUPINGS,
                     "Others/OtherAssets/FurtherGrouping",
                     "FurtherGrouping",
+                ),
+            ),
+            checks=(
+                Check(
+                    check_recorded_names, ("category", "group"), at="category", source="templates"
                 ),
             ),
             title="Other product",

@@ -3,9 +3,19 @@
 from collections.abc import Mapping
 
 from upi_gen.codes.cfi import GROUPS
+from upi_gen.problems import Problem, problem
 from upi_gen.values import Classification
 
 NOT_APPLICABLE = "X"
+
+
+def check_recorded_names(category: str, group: str) -> Problem:
+    """A record is taken to spell its category and group as the request does, with a notice."""
+    return problem(
+        "inferred",
+        what=f"That the record has the Category {category} and the Group {group}",
+        hint="The templates allow any text here. If the DSB spells them otherwise, no UPI is found",
+    )
 
 
 def cfi_of(stated: Classification, groups: Mapping[str | None, str]) -> str:
