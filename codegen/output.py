@@ -6,8 +6,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from codegen.composition import Composer
+from codegen.examples import read_examples
 from codegen.render.codes import render_codes
 from codegen.render.products import render_products
+from codegen.render.starters import render_starters
 from codegen.tables import SpecError
 
 GENERATED = ("upi_gen/codes", "upi_gen/products")
@@ -28,6 +30,8 @@ def generate(root: Path) -> dict[str, str]:
     spec = composer.compose()
     files = {f"upi_gen/codes/{name}": text for name, text in render_codes(spec.vocabulary)}
     files |= {f"upi_gen/products/{name}": text for name, text in render_products(composer, spec)}
+    examples = read_examples(composer.folder, spec)
+    files["upi_gen/products/starters.py"] = render_starters(examples.values())
     return _formatted(files)
 
 

@@ -113,14 +113,14 @@ def read_vocabulary(spec: Path) -> Vocabulary:
     )
 
 
-def check_citation(row: Row, sources: dict[str, Row]) -> None:
+def check_citation(row: Row, sources: dict[str, Row], column: str = "source") -> None:
     """A row names where it comes from and, if it is a rule, how sure we are of it."""
     if "evidence" in row.cells:
         row.one_of("evidence", EVIDENCE, "evidence")
-    row.required("source")
-    for citation in row.phrases("source"):
+    row.required(column)
+    for citation in row.phrases(column):
         if not citation.startswith(tuple(sources)):
-            row.fail("source", f"{citation!r} starts with no name in sources.csv")
+            row.fail(column, f"{citation!r} starts with no name in sources.csv")
 
 
 def _read_lists(spec: Path, retirements: dict[str, Row]) -> dict[str, CodeList]:

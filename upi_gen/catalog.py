@@ -1,6 +1,7 @@
 """Finding a product, which imports its module and no other."""
 
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from functools import cache
 from importlib import import_module
 
@@ -11,6 +12,7 @@ from upi_gen.hints import did_you_mean, squash
 from upi_gen.problems import Problem, Rejection, problem, quote
 from upi_gen.product import HEADER_FIELDS, Product
 from upi_gen.products import PRODUCTS, WITHDRAWN
+from upi_gen.reference import Json
 from upi_gen.wire.kinds import listed
 
 _BY_HEADER: Mapping[tuple[object, ...], str] = {
@@ -28,6 +30,19 @@ def load(name: str) -> Product:
 def products() -> Iterator[Product]:
     """Every product. This imports them all."""
     return map(load, PRODUCTS)
+
+
+def example(product: Product | str) -> Json:
+    """A valid request for a product, which the caller may change.
+
+    >>> example("Rates.Swap.Fixed_Float")["Attributes"]["UnderlierID"]
+    'EUR-EURIBOR'
+    """
+    from upi_gen.products.starters import STARTERS
+
+    name = product if isinstance(product, str) else product.name
+    header = dict(zip(HEADER_FIELDS, PRODUCTS[name].header, strict=True))
+    return {"Header": header, "Attributes": deepcopy(STARTERS[name])}
 
 
 def product_named(name: str) -> Result[Product, Rejection]:
