@@ -9,6 +9,8 @@ from upi_gen.pipeline import Normal, Resolution, Valid, derive, normalize, resol
 from upi_gen.problems import Problem, Rejection
 from upi_gen.reference import InMemoryReference, Reference, StoredRecord
 
+__version__ = "0.1.0"
+
 __all__ = [
     "InMemoryReference",
     "Normal",

@@ -8,6 +8,8 @@ from importlib import import_module
 
 import click
 
+from upi_gen import __version__
+
 COMMANDS = {
     "resolve": "resolve",
     "import": "importing",
@@ -67,7 +69,7 @@ def _silence_stdout() -> None:
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="upi-gen", prog_name="upi-gen")
+@click.version_option(__version__, prog_name="upi-gen")
 def cli() -> None:
     """Check OTC derivative products by the DSB's rules, and find their UPIs offline.
 

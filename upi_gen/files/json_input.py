@@ -18,6 +18,7 @@ Entry = tuple[str, int, str | Problem]
 
 _LINE_SUFFIXES = (".jsonl", ".ndjson")
 _LINES_TO_LOOK_AHEAD = 20
+_OPENS_REQUESTS = re.compile(r"\s*\[\s*(\{|$)")
 _TOKEN = re.compile(f"{STRING_OR_BRACKET}|,")
 
 
@@ -41,7 +42,7 @@ def json_entries(text: TextIO, name: str) -> Iterator[Entry]:
         rest = chain([first], ahead, pieces)
         # No line inside an object starts as a line of JSON lines does.
         has_lines = any(line.startswith('{"') for line in ahead)
-        if is_array and not (whole and has_lines):
+        if is_array and (not has_lines or (not whole and _OPENS_REQUESTS.match(first))):
             yield from _array(_Scanner(rest, blank + 1), name)
         elif opening == "{" and not whole and not has_lines:
             yield from _objects(_Scanner(rest, blank + 1), name)
