@@ -21,6 +21,11 @@ MESSAGES = {
     "nested_too_deeply": Message(
         "problem", "Error: A request may nest at most {limit} levels deep", ""
     ),
+    "near_match": Message(
+        "notice",
+        "{upi} is close: its {differences}",
+        "It is another product, so use its UPI only if the request was wrong",
+    ),
     "not_a_date": Message(
         "problem",
         'Error: {label} must be in the "YYYY-MM-DD" format',

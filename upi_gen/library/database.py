@@ -1,0 +1,220 @@
+"""The library's file: opening it, and sharing it among threads and processes.
+
+At rest it is one file in SQLite's rollback mode, which can be read from a read-only folder. A
+writer turns on the write-ahead log, so that readers carry on, and the last to leave turns it off.
+"""
+
+import os
+import sqlite3
+import time
+import weakref
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from upi_gen.library.schema import APPLICATION_ID, FORMAT_VERSION, STATEMENTS
+
+_PATIENCE = 900
+"""Seconds to wait for another writer, which may be importing a full download."""
+
+_NO_LOG = ("SQLITE_READONLY_DIRECTORY", "SQLITE_CANTOPEN")
+
+
+class LibraryError(OSError):
+    """The library cannot be opened, read or written. The message names the file and the cause."""
+
+
+class Database:
+    """Connections to one library, made when needed and lent to one caller at a time."""
+
+    def __init__(self, path: Path, writable: bool) -> None:
+        self.path = path
+        self.writable = writable
+        self._file = path.absolute()
+        self._idle: list[sqlite3.Connection] = []
+        self._release = weakref.finalize(self, _leave, self._idle)
+        _OPEN.add(self)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Database, (self._file, self.writable)
+
+    def check(self) -> None:
+        """Refuse now what could not be used later. A writable library is made if it is absent."""
+        try:
+            if self.writable and not (self._file.exists() and self._file.stat().st_size):
+                self._create()
+            self._idle.append(self._connect())
+        except sqlite3.Error as error:
+            raise self._explain(error) from error
+        if self.writable and not all(os.access(each, os.W_OK) for each in self._places()):
+            self.close()
+            raise self._refuse("the library or its folder is read-only")
+
+    def close(self) -> None:
+        self._release()
+
+    def rows(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
+        """The result of one query. Every look-up comes this way, so it is kept short."""
+        try:
+            connection = self._borrow()
+            try:
+                return _patiently(connection, sql, values)
+            finally:
+                self._give_back(connection)
+        except UnicodeEncodeError:
+            return []  # Text with half a surrogate pair equals nothing that is stored.
+        except sqlite3.Error as error:
+            raise self._explain(error) from error
+
+    @contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection]:
+        """A connection whose queries all see one state of the library."""
+        with self._transaction("BEGIN", "PRAGMA schema_version") as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[sqlite3.Connection]:
+        """A connection whose changes are all kept, or none."""
+        if not self.writable:
+            raise self._refuse("the library was opened for reading: pass create=True to change it")
+        with self._transaction("PRAGMA journal_mode = WAL", "BEGIN IMMEDIATE") as connection:
+            yield connection
+
+    @contextmanager
+    def _transaction(self, *opening: str) -> Iterator[sqlite3.Connection]:
+        try:
+            connection = self._borrow()
+            try:
+                with connection:
+                    for statement in opening:
+                        _patiently(connection, statement)
+                    yield connection
+            finally:
+                self._give_back(connection)
+        except sqlite3.Error as error:
+            raise self._explain(error) from error
+
+    def _borrow(self) -> sqlite3.Connection:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return self._connect()
+
+    def _give_back(self, connection: sqlite3.Connection) -> None:
+        self._idle.append(connection)
+        if not self._release.alive:
+            _leave(self._idle)
+
+    def _places(self) -> tuple[Path, Path]:
+        return self._file, self._file.resolve().parent
+
+    def _create(self) -> None:
+        if not self._file.parent.is_dir():
+            raise self._refuse("cannot create a library: its folder does not exist")
+        with closing(self._open("mode=rwc")) as connection:
+            _patiently(connection, "BEGIN IMMEDIATE")
+            if not connection.execute("SELECT 1 FROM sqlite_master").fetchall():
+                for statement in STATEMENTS:
+                    connection.execute(statement)
+            _patiently(connection, "COMMIT")
+
+    def _connect(self) -> sqlite3.Connection:
+        if not self._release.alive:
+            raise self._refuse("the library is closed")
+        if not self._file.exists():
+            raise self._refuse("there is no such library. `upi-gen import` creates one")
+        if not self._file.is_file():
+            raise self._refuse("this is not a upi-gen library, which is a file")
+        # An ordinary connection may recover or checkpoint a file, so look first with one that
+        # cannot. Reading the header with open() would drop this process's locks on the file.
+        with closing(self._open("immutable=1")) as untouching:
+            untouching.execute("PRAGMA writable_schema = ON")  # Bear with a half-written file.
+            self._check_format(untouching)
+        try:
+            # Even a reader asks for write access, to recover from a writer that was killed.
+            return self._ready("mode=rw")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorname not in _NO_LOG or Path(f"{self._file}-wal").exists():
+                raise
+            # A copy that was taken while the log was on, in a folder where none can be made.
+            return self._ready("immutable=1")
+
+    def _ready(self, mode: str) -> sqlite3.Connection:
+        connection = self._open(mode)
+        try:
+            self._check_format(connection)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def _open(self, mode: str) -> sqlite3.Connection:
+        uri = f"{self._file.as_uri()}?{mode}"
+        return sqlite3.connect(uri, 0.5, isolation_level=None, check_same_thread=False, uri=True)
+
+    def _check_format(self, connection: sqlite3.Connection) -> None:
+        [(application,)] = _patiently(connection, "PRAGMA application_id")
+        [(version,)] = _patiently(connection, "PRAGMA user_version")
+        if application != APPLICATION_ID:
+            raise self._refuse("this is not a upi-gen library")
+        if version > FORMAT_VERSION:
+            raise self._refuse(
+                f"the library has format version {version}, and this upi-gen reads up to "
+                f"version {FORMAT_VERSION}. Upgrade upi-gen"
+            )
+
+    def _explain(self, error: sqlite3.Error) -> LibraryError:
+        causes = {
+            sqlite3.SQLITE_NOTADB: "this is not a upi-gen library",
+            sqlite3.SQLITE_CORRUPT: "the library is damaged. Restore it, or import into a new one",
+            sqlite3.SQLITE_BUSY: "another process has kept the library locked for too long",
+            sqlite3.SQLITE_FULL: "the disk is full. The library keeps what it had",
+            sqlite3.SQLITE_IOERR: "the disk failed or is full. The library keeps what it had",
+            sqlite3.SQLITE_READONLY: "the library or its folder is read-only",
+            sqlite3.SQLITE_CANTOPEN: "cannot open the library. Check its permissions",
+        }
+        return self._refuse(causes.get(_primary_code(error), str(error)))
+
+    def _refuse(self, cause: str) -> LibraryError:
+        return LibraryError(f"{self.path}: {cause}")
+
+
+def _primary_code(error: sqlite3.Error) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
+def _patiently(
+    connection: sqlite3.Connection, sql: str, values: Sequence[object] = ()
+) -> list[Any]:
+    """Wait for a lock. SQLite's own wait is deaf to Ctrl-C, and skipped for a change of mode."""
+    deadline = None
+    while True:
+        try:
+            return connection.execute(sql, values).fetchall()
+        except sqlite3.OperationalError as error:
+            deadline = deadline or time.monotonic() + _PATIENCE
+            if _primary_code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
+
+
+def _leave(idle: list[sqlite3.Connection]) -> None:
+    """Close connections. SQLite lets only the last one anywhere turn the log off."""
+    with suppress(IndexError):
+        while True:
+            with closing(idle.pop()) as connection, suppress(sqlite3.Error):
+                connection.execute("PRAGMA busy_timeout = 0")
+                connection.execute("PRAGMA schema_version").fetchall()
+                connection.execute("PRAGMA journal_mode = DELETE").fetchall()
+
+
+def _before_fork() -> None:
+    """A child must inherit no connection: it would believe that it held the parent's locks."""
+    for database in list(_OPEN):
+        _leave(database._idle)
+
+
+_OPEN: weakref.WeakSet[Database] = weakref.WeakSet()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork)

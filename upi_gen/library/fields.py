@@ -1,0 +1,46 @@
+"""A record as a flat list of fields, which is how it is searched, compared and shown."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from upi_gen.problems import quote
+
+
+class Mismatch(NamedTuple):
+    """A field that two records do not agree on. None: that record lacks it."""
+
+    path: str
+    ours: object
+    theirs: object
+
+
+def fields_of(value: Mapping[str, Any], path: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value that is not an object, after its path.
+
+    >>> dict(fields_of({"Header": {"Level": "UPI"}, "TemplateVersion": 1}))
+    {'/Header/Level': 'UPI', '/TemplateVersion': 1}
+    """
+    for key, each in value.items():
+        if type(each) is dict and each:
+            yield from fields_of(each, f"{path}/{key}")
+        else:
+            yield f"{path}/{key}", each
+
+
+def section(record: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """The fields of one of a record's sections, by path."""
+    return dict(fields_of({name: record[name]})) if record.get(name) else {}
+
+
+def mismatches(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> list[Mismatch]:
+    """Where two sets of fields differ. As in a product key, 3 is neither 3.0 nor "3"."""
+    return [
+        Mismatch(path, ours.get(path), theirs.get(path))
+        for path in {**ours, **theirs}
+        if repr(ours.get(path, ...)) != repr(theirs.get(path, ...))
+    ]
+
+
+def stated(value: object) -> str:
+    """One side of a mismatch, in words."""
+    return "absent" if value is None else quote(value)

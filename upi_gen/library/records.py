@@ -1,0 +1,105 @@
+"""Storing records, so that what the library holds does not depend on the order of their arrival."""
+
+import sqlite3
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any, Literal, NamedTuple
+
+import orjson
+
+from upi_gen.library.schema import digest
+from upi_gen.library.terms import Indexer
+from upi_gen.reference import StoredRecord, product_key
+
+SANDBOX_REASON = "Local sandbox code: the DSB did not issue it"
+
+STATUSES = ("New", "Updated", "Deprecated", "Deleted")
+"""In the order of a record's life."""
+
+BY_UPI = "SELECT json, sandbox FROM records WHERE upi = ?"
+BY_PRODUCT = "SELECT json, sandbox FROM records WHERE product = ?"
+
+Outcome = Literal["new", "updated", "unchanged", "outdated"]
+
+
+class Put(NamedTuple):
+    outcome: Outcome
+    disputed: bool = False
+    """The library held another product or status for this UPI, with the same time of update."""
+
+
+def stored(row: tuple[str, int]) -> StoredRecord:
+    return StoredRecord(orjson.loads(row[0]), bool(row[1]))
+
+
+def is_sandbox(record: Mapping[str, Any]) -> bool:
+    """A sandbox record says so itself, and so stays one when it is carried to another library."""
+    return bool(record["Identifier"].get("StatusReason") == SANDBOX_REASON)
+
+
+def updated(record: Mapping[str, Any]) -> str:
+    """When a record last changed, as UTC text that sorts by time. Empty if it does not say."""
+    try:
+        moment = datetime.fromisoformat(record["Identifier"].get("LastUpdateDateTime"))
+        return (
+            moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+        ).isoformat()
+    except (TypeError, ValueError, OverflowError):
+        return ""
+
+
+class RecordWriter:
+    """Writes records within one transaction. `finish` must come before its end."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._execute = connection.cursor().execute
+        self._indexer = Indexer()
+
+    def put(self, record: Mapping[str, Any], text: str) -> Put:
+        """Store a record, whose JSON is `text`, unless the library has a later one for its UPI."""
+        upi = record["Identifier"]["UPI"]
+        row = self._execute("SELECT id, json FROM records WHERE upi = ?", (upi,)).fetchone()
+        if row is None:
+            self._insert(upi, record, text)
+            return Put("new")
+        if row[1] == text:
+            return Put("unchanged")
+        held = orjson.loads(row[1])
+        disputed = updated(held) == updated(record) and _substance(held) != _substance(record)
+        ours, theirs = _precedence(held), _precedence(record)
+        if theirs <= ours:
+            return Put("unchanged" if theirs == ours else "outdated", disputed)
+        self._execute("DELETE FROM records WHERE id = ?", (row[0],))
+        self._execute(
+            "INSERT INTO terms (terms, rowid, text) VALUES ('delete', ?, ?)",
+            (row[0], self._indexer.text(held)),
+        )
+        self._insert(upi, record, text)
+        return Put("updated", disputed)
+
+    def finish(self) -> None:
+        for path in self._indexer.paths:
+            self._execute("INSERT OR IGNORE INTO paths VALUES (?)", (path,))
+
+    def _insert(self, upi: str, record: Mapping[str, Any], text: str) -> None:
+        row = self._execute(
+            "INSERT INTO records (upi, product, sandbox, json) VALUES (?, ?, ?, ?)",
+            (upi, digest(product_key(record)), is_sandbox(record), text),
+        ).lastrowid
+        terms = self._indexer.text(record)
+        self._execute("INSERT INTO terms (rowid, text) VALUES (?, ?)", (row, terms))
+
+
+def _substance(record: Mapping[str, Any]) -> tuple[str, object]:
+    return product_key(record), record["Identifier"].get("Status")
+
+
+def _precedence(record: Mapping[str, Any]) -> tuple[bool, str, int, int, bytes]:
+    """The DSB's before ours, then the later, the further on in life, and the fuller.
+
+    The text itself decides what is left, so that two records never tie unless they are equal.
+    """
+    status = record["Identifier"].get("Status")
+    text = orjson.dumps(record, option=orjson.OPT_SORT_KEYS)
+    stage = STATUSES.index(status) if status in STATUSES else -1
+    return not is_sandbox(record), updated(record), stage, len(text), text

@@ -1,0 +1,130 @@
+"""The library as its callers see it."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from upi_gen.conversion import to_json
+from upi_gen.library import sandbox
+from upi_gen.library.database import Database
+from upi_gen.library.nearest import nearest
+from upi_gen.library.records import BY_PRODUCT, BY_UPI, stored
+from upi_gen.library.schema import digest
+from upi_gen.library.search import Page, known_paths, search
+from upi_gen.matching import identify
+from upi_gen.pipeline import AnyRecord, Resolution
+from upi_gen.problems import Problem
+from upi_gen.reference import StoredRecord
+
+RecordT = TypeVar("RecordT", bound=AnyRecord)
+
+_NAMES = """
+    SELECT name FROM listed_names WHERE id = ?1 UNION ALL
+    SELECT name FROM learnt_names WHERE id = ?1
+"""
+_BATCH = 500
+
+
+class Library:
+    """A `Reference` in one SQLite file. Threads may share it, and it pickles as its path."""
+
+    def __init__(self, database: Database, allowed_sources: frozenset[str] | None) -> None:
+        self._database = database
+        self._allowed_sources = allowed_sources
+
+    @classmethod
+    def open(
+        cls,
+        path: str | PathLike[str],
+        *,
+        create: bool = False,
+        allowed_sources: Iterable[str] | None = None,
+    ) -> Self:
+        """Open a library to read or, with `create`, to change, making it if it is absent."""
+        database = Database(Path(path), create)
+        database.check()
+        return cls(database, None if allowed_sources is None else frozenset(allowed_sources))
+
+    def close(self) -> None:
+        self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Library {self._database.path}>"
+
+    def record(self, upi: str) -> StoredRecord | None:
+        rows = self._database.rows(BY_UPI, (upi,))
+        return stored(rows[0]) if rows else None
+
+    def matches(self, key: str) -> Sequence[StoredRecord]:
+        return list(map(stored, self._database.rows(BY_PRODUCT, (digest(key),))))
+
+    def name(self, identifier: str) -> str | None:
+        rows = self._database.rows(_NAMES, (identifier,))
+        return next((name for (name,) in rows if name), "") if rows else None
+
+    def isin(self, source: str, identifier: str) -> str | None:
+        sql = "SELECT isin FROM isins WHERE source = ? AND id = ?"
+        rows = self._database.rows(sql, (str(source), identifier))
+        return rows[0][0] if rows else None
+
+    def permits(self, source: str) -> bool:
+        return self._allowed_sources is None or source in self._allowed_sources
+
+    def index_classes(self, index: str) -> Collection[str] | None:
+        sql = "SELECT asset_class FROM proprietary_indices WHERE name = ?"
+        rows = self._database.rows(sql, (index,))
+        if rows or self._database.rows("SELECT 1 FROM proprietary_indices LIMIT 1"):
+            return [asset_class for (asset_class,) in rows]
+        return None
+
+    def records(self) -> Iterator[StoredRecord]:
+        """Every record, in the order of their UPIs. A slow caller keeps no writer waiting."""
+        sql = "SELECT json, sandbox, upi FROM records WHERE upi > ? ORDER BY upi LIMIT ?"
+        last = ""
+        while rows := self._database.rows(sql, (last, _BATCH)):
+            yield from map(stored, rows)
+            last = rows[-1][-1]
+
+    def paths(self) -> list[str]:
+        """The fields that can be searched, such as `/Header/AssetClass`."""
+        with self._database.reading() as connection:
+            return known_paths(connection)
+
+    def search(
+        self,
+        words: Iterable[str] = (),
+        fields: Iterable[tuple[str, object]] = (),
+        *,
+        page: int = 1,
+        page_size: int = 20,
+    ) -> Page:
+        """The records that have all of the words and all of the (name, value) fields.
+
+        Case is ignored. A field's name is the end of its path, and its value must match whole.
+        """
+        if page < 1 or page_size < 1:
+            raise ValueError("page and page_size start at 1")
+        words = words.split() if isinstance(words, str) else words
+        with self._database.reading() as connection:
+            return search(connection, words, fields, (page - 1) * page_size, page_size)
+
+    def nearest(self, record: Mapping[str, Any]) -> tuple[Problem, ...]:
+        """Notices that name the stored products closest to a record, and how each differs."""
+        with self._database.reading() as connection:
+            return nearest(connection, record)
+
+    def issue(self, resolution: Resolution[RecordT]) -> Resolution[RecordT]:
+        """Give a derived product a sandbox code, which it keeps. Other answers are left alone."""
+        if resolution.status != "derived" or resolution.record.header.level != "UPI":
+            return resolution
+        with self._database.writing() as connection:
+            sandbox.issue(connection, to_json(resolution.record))
+        record, notices, status = identify(resolution.record, resolution.notices, self)
+        return Resolution(record, tuple(dict.fromkeys(notices)), status)
