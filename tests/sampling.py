@@ -8,8 +8,10 @@
 """
 
 import random
+import re
 import string
 from collections import deque
+from datetime import date, timedelta
 from itertools import islice
 
 from returns.result import Success
@@ -22,7 +24,7 @@ from upi_gen.catalog import products
 from upi_gen.reference import StoredRecord, product_key
 from upi_gen.rules.identifiers import UPI_ALPHABET, upi_check_character
 from upi_gen.rules.underliers import check_swap
-from upi_gen.wire.kinds import Codes, Fixed, Integer, Kind, Text
+from upi_gen.wire.kinds import Codes, Date, Fixed, Integer, Kind, ListOf, Number, Text
 from upi_gen.wire.layout import Choice, Part
 from upi_gen.wire.shape import Object, OneOf
 
@@ -59,6 +61,17 @@ def random_alternative_id(rng, source):
         "SEDOL": (sedol, _text(rng, string.digits, 6)),
     }[source]
     return body + scheme.calc_check_digit(body)
+
+
+def random_date(rng, field):
+    """An expiry is later than any other date."""
+    first = date(2030 if field.startswith("Expiry") else 2020, 1, 1)
+    return str(first + timedelta(rng.randrange(3000)))
+
+
+def source_of(field, siblings):
+    """What kind of ID a field of free text holds: its source says, or else its name does."""
+    return siblings.get(f"{field}Source") or re.search("ISIN|LEI|UPI|Prop", field)[0].upper()
 
 
 def with_identifier(record, upi, status="New"):
@@ -183,20 +196,24 @@ class Sampler:
                     yield request
                     break
 
-    def _value(self, shape, product, retired):
-        if isinstance(shape, Kind):
-            return self._single(shape, retired)
+    def _value(self, shape, product, retired, name="", siblings=None):
         if isinstance(shape, OneOf):
             branches = [each for each in shape.branches if retired or not _is_retired(each)]
-            return self._value(self.rng.choice(branches), product, retired)
+            return self._value(self.rng.choice(branches), product, retired, name, siblings)
+        if isinstance(shape, ListOf):
+            count = self.rng.choice([1, 1, 1, 2, 3])
+            items = (self._value(shape.item, product, retired, name, {}) for _ in range(count))
+            return list(dict.fromkeys(items))
+        if isinstance(shape, Text):
+            return self.identifier(source_of(name, siblings), product)
+        if isinstance(shape, Date):
+            return random_date(self.rng, name)
+        if isinstance(shape, Kind):
+            return self._single(shape, retired)
         members = self._members(shape)
         wire = dict.fromkeys(member.name for member in members)
-        # An ID is free text to the shape. Its source, which is drawn first, says what it must be.
         for member in sorted(members, key=lambda member: isinstance(member.shape, Text)):
-            if isinstance(member.shape, Text):
-                wire[member.name] = self.identifier(wire[f"{member.name}Source"], product)
-            else:
-                wire[member.name] = self._value(member.shape, product, retired)
+            wire[member.name] = self._value(member.shape, product, retired, member.name, wire)
         return wire
 
     def _members(self, shape):
@@ -220,6 +237,8 @@ class Sampler:
             usual = [each for each in (0, 1, 3, 6, 7, 12, 14, 24, -12) if kind.read(each) == each]
             number = rng.randint(kind.minimum, kind.maximum)
             return number if number and rng.random() < 0.3 else rng.choice(usual)
+        if isinstance(kind, Number):
+            return rng.choice([1, 100, rng.randint(1, 10**6) / 100])
         raise NotImplementedError(f"No random values for {type(kind).__name__}")
 
 
