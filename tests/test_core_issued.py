@@ -2,13 +2,15 @@
 
 from collections import Counter
 
+import cattrs
 import pytest
 
 from tests.building import LEI, record, request, resolution, underlier
 from tests.equivalents import in_smaller_units, mirrored
 from tests.mutations import dropped, nodes
 from tests.sampling import with_identifier
-from upi_gen import InMemoryReference, request_from_record, to_json
+from upi_gen import InMemoryReference, configure_converter, request_from_record, to_json
+from upi_gen.catalog import product_of
 
 pytestmark = pytest.mark.conformance
 
@@ -126,3 +128,10 @@ def test_credit_swaptions_come_out_again_given_underliers_that_match_their_names
         answer = resolution(request_from_record(each), InMemoryReference([swap]), strict=True)
         assert (answer.status, answer.notices) == ("derived", ())
         assert compared(to_json(answer.record)) == compared(each)
+
+
+def test_every_record_is_structured_with_nothing_lost(issued):
+    converter = cattrs.Converter()
+    configure_converter(converter)
+    for each in issued:
+        assert to_json(converter.structure(each, product_of(each).record)) == each

@@ -1,17 +1,18 @@
 """Requests and records to and from the DSB's JSON, as cattrs hooks built once per class."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from attrs import evolve
 from cattrs import BaseConverter
 
 from upi_gen.catalog import product_of
-from upi_gen.problems import Rejection, problem
+from upi_gen.problems import Problem, Rejection, json_type, pointer, problem, quote
 from upi_gen.product import Identifier, Product, ProductRecord, ProductRequest
 from upi_gen.reading import read_thoroughly
 from upi_gen.reference import Json, StoredRecord
+from upi_gen.wire.kinds import not_listed, wrong_type
 from upi_gen.wire.layout import keys
 from upi_gen.wire.rebuild import rebuild
 from upi_gen.wire.source import Source
@@ -133,18 +134,42 @@ def _structure_request(wire: object, cls: type[ProductRequest[Any]]) -> ProductR
 
 
 def _structure_record(wire: object, cls: type[RecordT]) -> RecordT:
+    if not isinstance(wire, Mapping):
+        raise WireError(Rejection((wrong_type(wire, "", "object"),)))
     product = _product(cls)
-    stored = wire if isinstance(wire, Mapping) else {}
-    attributes = _structure_request(request_from_record(stored), product.request)
-    derived = _derived_values(product, stored)
-    missing = [] if "TemplateVersion" in stored else ["/TemplateVersion"]
+    attributes = _structure_request(request_from_record(wire), product.request)
+    # The way back to a request passes over what it does not know, so see that nothing was.
+    faults = list(_strays(wire["Attributes"], product.write_attributes(attributes), "/Attributes"))
+    version = wire.get("TemplateVersion")
+    if "TemplateVersion" not in wire:
+        faults.append(problem("missing_field", "/TemplateVersion"))
+    elif json_type(version) not in ("integer", "string"):
+        faults.append(wrong_type(version, "/TemplateVersion", "integer"))
+    derived = _derived_values(product, wire)
     for field in product.derived_fields:
-        if not field.optional and field.attribute not in derived:
-            missing.append(f"/Derived/{field.path}")
-    if missing:
-        raise WireError(Rejection(tuple(problem("missing_field", path) for path in missing)))
-    version = stored["TemplateVersion"]
-    return cls(version, attributes, product.derived(**derived), _identifier(stored), _copy(stored))
+        if derived.setdefault(field.attribute, None) is None and not field.optional:
+            faults.append(problem("missing_field", f"/Derived/{field.path}"))
+    if faults:
+        raise WireError(Rejection(tuple(faults)))
+    typed = product.derived(**derived)
+    return cls(wire["TemplateVersion"], attributes, typed, _identifier(wire), _copy(wire))
+
+
+def _strays(stated: object, written: object, path: str) -> Iterator[Problem]:
+    """Where a record's attributes differ from those of the value that was read from them."""
+    if isinstance(stated, Mapping) and isinstance(written, Mapping):
+        for key, value in stated.items():
+            if key in written:
+                yield from _strays(value, written[key], pointer(path, key))
+            else:
+                yield problem("unknown_field", pointer(path, key), name=quote(key))
+        yield from (
+            problem("missing_field", f"{path}/{key}") for key in written if key not in stated
+        )
+    elif isinstance(written, Mapping):
+        yield wrong_type(stated, path, "object")
+    elif isinstance(written, str) and stated != written:
+        yield not_listed(stated, path, path.rpartition("/")[2], [written])
 
 
 def _derived_values(product: Product, stored: Mapping[str, Any]) -> dict[str, Any]:
