@@ -8,7 +8,7 @@ path that starts with `/` is taken from the top of the product or of its asset c
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple
 
-from upi_gen.problems import Problem
+from upi_gen.problems import Problem, quote
 from upi_gen.wire.kinds import Kind
 
 Presence = Literal["required", "optional", "implied", "at least one"]
@@ -89,11 +89,12 @@ class Tree(NamedTuple):
     leaves: tuple[tuple[str, ...], ...]
 
     def nest(self, leaf: tuple[object, ...]) -> object:
-        """The request's form of one leaf."""
+        """The request's form of one leaf. A gap or a code that is not text makes an unknown key."""
         nested: object = {}
         for level, code in reversed(list(zip(self.levels, leaf, strict=False))):
-            if code is not None:
-                nested = {level.request: code} if level.request else {code: nested}
+            if code is not None or nested:
+                key = code if isinstance(code, str) else quote(code)
+                nested = {level.request: code} if level.request else {key: nested}
         return nested
 
     def unnest(self, nested: object) -> tuple[str, ...] | None:

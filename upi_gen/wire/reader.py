@@ -120,7 +120,7 @@ class _Body:
         else:
             self.opened.remove(wire)  # A choice has the object to itself, and counts its own keys.
         if isinstance(layout, Fixed):
-            exact = f"{wire} == {layout.wire!r} and type({wire}) is {type(layout.wire).__name__}"
+            exact = f"type({wire}) is {type(layout.wire).__name__} and {wire} == {layout.wire!r}"
             self.require("False" if layout.retired else exact)
             return self.source.constant(layout.value)
         if isinstance(layout, Integer):

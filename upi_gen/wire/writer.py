@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from enum import Enum
 from typing import Any, Literal, NamedTuple
 
+from attrs import fields_dict
+
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import Json
 from upi_gen.wire.kinds import Codes, Fixed, Kind
@@ -66,6 +68,8 @@ class _Body:
 
     def fields(self, part: Part, value: str, place: _Place) -> None:
         place = place._replace(top=place.wire) if part.block else place
+        if self.is_request:
+            self.refuse_unplaced(part, value, place)
         for field in part.fields:
             path = field.request if self.is_request else field.record
             if path is None:
@@ -80,6 +84,14 @@ class _Body:
                 self.descend(wire, keys(path)[:-1])
             with self.only(f"if {inner} is not None"):
                 self.field(field, keys(path), inner, here)
+
+    def refuse_unplaced(self, part: Part, value: str, place: _Place) -> None:
+        """An attribute that this branch has no field for must be None, or it would be lost."""
+        placed = {field.attribute for field in part.fields}
+        for name, attribute in fields_dict(part.cls).items() if part.cls else ():
+            if name not in placed and attribute.default is None:
+                with self.source.block(f"if {value}.{name} is not None"):
+                    self.fail(f"{value}.{name}", f"None for {name}", place)
 
     def field(self, field: Field, path: tuple[str, ...], value: str, place: _Place) -> None:
         if isinstance(field.type, Kind):
@@ -140,5 +152,8 @@ class _Body:
 
     def misfit(self, layout: Layout, value: str, place: _Place) -> None:
         expected = " or ".join(dict.fromkeys(cls.__name__ for cls in classes(layout)))
+        self.fail(value, expected, place)
+
+    def fail(self, value: str, expected: str, place: _Place) -> None:
         error = self.source.constant(MisfitError)
         self.source.line(f"raise {error}({place.path!r}, {value}, {expected!r})")
