@@ -1,0 +1,139 @@
+"""Our whole job beside tools that only validate; a cold start; and `--jobs`.
+
+    python -m tests.benchmarks.speed TEMPLATES_DIR
+
+Every contender reads the same lines and writes a line for each, with the same JSON library. The
+rounds are interleaved and the best one counts, so a busy moment does not favour anyone.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+import fastjsonschema
+import jsonschema
+import jsonschema_rs
+import msgspec
+
+from tests.running import COMMAND, EXAMPLES, environment
+from tests.sampling import Sampler
+from upi_gen import resolve
+from upi_gen.answers import Resolver
+from upi_gen.catalog import products
+from upi_gen.files.json_job import answer_lines
+from upi_gen.files.json_text import dumps
+
+BATCH = 1000
+PEERS = {
+    "jsonschema": lambda schema: jsonschema.Draft4Validator(schema).validate,
+    "fastjsonschema": lambda schema: fastjsonschema.compile(schema, use_default=False),
+    "jsonschema-rs": lambda schema: jsonschema_rs.Draft4Validator(schema).validate,
+}
+
+
+def inlined(node, folder):
+    """A template with its code sets in place, so that no peer pays for following a reference."""
+    if isinstance(node, list):
+        return [inlined(each, folder) for each in node]
+    if not isinstance(node, dict):
+        return node
+    if "$ref" in node:
+        codeset = json.loads((folder / node["$ref"]).read_bytes())
+        return {"type": "string", "enum": codeset["enum"]}
+    return {key: inlined(each, folder) for key, each in node.items()}
+
+
+def peer(compile_schema, schemas):
+    validators = {header: compile_schema(schema) for header, schema in schemas.items()}
+
+    def job(entries):
+        lines = []
+        for source, _, text in entries:
+            request = msgspec.json.decode(text)
+            validators[tuple(request["Header"].values())](request)
+            lines.append(msgspec.json.encode({"source": source, "request": request}))
+        return b"\n".join(lines)
+
+    return job
+
+
+def best_of(rounds, clock, jobs):
+    """The least time that each job took."""
+    best = dict.fromkeys(jobs, float("inf"))
+    for _ in range(rounds):
+        for name, job in jobs.items():
+            start = clock()
+            job()
+            best[name] = min(best[name], clock() - start)
+    return best
+
+
+def throughput(templates, sampler, among, count):
+    requests = list(sampler.distinct(count, among))
+    entries = [(f"in:{n}", n, dumps(each).decode()) for n, each in enumerate(requests, 1)]
+    batches = [entries[start : start + BATCH] for start in range(0, len(entries), BATCH)]
+    schemas = {}
+    for product in among:
+        (path,) = templates.rglob(f"Request.{'.'.join(product.header)}.json")
+        schemas[tuple(product.header)] = inlined(json.loads(path.read_bytes()), path.parent)
+    resolver = Resolver(reference=sampler.reference)
+    assert set(answer_lines(resolver, entries)[1]) == {"derived"}
+    works = {name: peer(compile_schema, schemas) for name, compile_schema in PEERS.items()}
+    works["upi-gen"] = lambda batch: answer_lines(resolver, batch)
+    jobs = {
+        name: lambda work=work: [work(batch) and None for batch in batches]
+        for name, work in works.items()
+    }
+    best = best_of(5, time.process_time, jobs)
+    print(f"{len(entries):,} distinct requests over {len(among)} products, on one core")
+    for name, seconds in best.items():
+        ratio = seconds / best["upi-gen"]
+        print(f"  {name:15}{seconds / len(entries) * 1e6:8.1f} µs  {ratio:6.2f} times our time")
+    return requests
+
+
+def command(*arguments):
+    return lambda: subprocess.run(arguments, env=environment(), check=True, capture_output=True)
+
+
+def cold_start(folder):
+    one = folder / "one.jsonl"
+    one.write_bytes((EXAMPLES / "requests.jsonl").read_bytes().splitlines()[0])
+    jobs = {
+        "imports": command(sys.executable, "-c", "import cattrs, returns.result"),
+        "request": command(*COMMAND, "resolve", one),
+    }
+    imports, request = best_of(20, time.perf_counter, jobs).values()
+    print(f"One request from a cold start: {request * 1000:.0f} ms, against {imports * 1000:.0f} ms")
+    print(f"  to import cattrs and returns: {request / imports:.2f} times")
+
+
+def two_jobs(folder, requests, count):
+    lines = [dumps(each) + b"\n" for each in requests if resolve(each).value_or(None)]
+    many = folder / "many.jsonl"
+    many.write_bytes(b"".join(lines[index % len(lines)] for index in range(count)))
+    jobs = {n: command(*COMMAND, "resolve", many, "--jobs", n, "-o", os.devnull) for n in "12"}
+    one, two = best_of(3, time.perf_counter, jobs).values()
+    print(f"{count:,} lines through the command: {one:.1f} s, and {two:.1f} s with --jobs 2:")
+    print(f"  {one / two:.2f} times the rate")
+
+
+@click.command(help=__doc__)
+@click.argument("templates", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--requests", "count", default=20_000, show_default=True)
+@click.option("--lines", default=1_000_000, show_default=True, help="For --jobs.")
+def main(templates, count, lines):
+    among = [product for product in products() if product.header.level == "UPI"]
+    requests = throughput(templates, Sampler(seed=7), among, count)
+    with TemporaryDirectory() as folder:
+        cold_start(Path(folder))
+        two_jobs(Path(folder), requests, lines)
+
+
+if __name__ == "__main__":
+    main()
