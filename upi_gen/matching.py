@@ -23,7 +23,10 @@ def identify(
     record: RecordT, notices: tuple[Problem, ...], reference: Reference
 ) -> tuple[RecordT, tuple[Problem, ...], Literal["found", "derived", "issued"]]:
     """Put the stored record in the place of a derived one, and say what else is stored."""
-    matches = sorted(reference.matches(key_of(record)), key=_precedence)
+    matches = reference.matches(key_of(record))
+    if not matches:
+        return record, notices, "derived"
+    matches = sorted(matches, key=_precedence)
     deleted = [match for match in matches if match.status == "Deleted"]
     notices += tuple(problem("deleted_match", _UPI, upi=match.upi) for match in deleted)
     live = [match for match in matches if match.status != "Deleted"]

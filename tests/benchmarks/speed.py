@@ -98,7 +98,9 @@ def throughput(templates, sampler, among, count):
 
 
 def command(*arguments):
-    return lambda: subprocess.run(arguments, env=environment(), check=True, capture_output=True)
+    # As installed, where every module has been compiled.
+    settings = environment(PYTHONDONTWRITEBYTECODE="")
+    return lambda: subprocess.run(arguments, env=settings, check=True, capture_output=True)
 
 
 def cold_start(folder):
@@ -109,7 +111,9 @@ def cold_start(folder):
         "request": command(*COMMAND, "resolve", one),
     }
     imports, request = best_of(20, time.perf_counter, jobs).values()
-    print(f"One request from a cold start: {request * 1000:.0f} ms, against {imports * 1000:.0f} ms")
+    print(
+        f"One request from a cold start: {request * 1000:.0f} ms, against {imports * 1000:.0f} ms"
+    )
     print(f"  to import cattrs and returns: {request / imports:.2f} times")
 
 

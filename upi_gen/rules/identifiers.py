@@ -1,7 +1,7 @@
 """ISINs, LEIs and UPIs: whether a code is well made (§2.1)."""
 
 import re
-from functools import lru_cache
+from string import ascii_uppercase
 
 from upi_gen.codes.lookups import ISIN_PREFIXES, ISIN_PREFIXES_INFERRED
 from upi_gen.problems import Problem, problem, quote
@@ -13,6 +13,11 @@ UPI_ALPHABET = "0123456789BCDFGHJKLMNPQRSTVWXZ"
 
 _UPI = re.compile(f"QZ[{UPI_ALPHABET}]{{10}}")
 _ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
+
+# python-stdnum has these two sums, and the tests compare with it. It is slow for a path that most
+# requests take, and its imports, which include ssl, are heavy for a cold start.
+_AS_DIGITS = str.maketrans({letter: str(n) for n, letter in enumerate(ascii_uppercase, 10)})
+_DOUBLED = bytes.maketrans(b"0123456789", b"0246813579")
 
 
 def upi_check_character(body: str) -> str:
@@ -32,20 +37,17 @@ def is_upi(code: str) -> bool:
     return bool(_UPI.fullmatch(code)) and upi_check_character(code[:-1]) == code[-1]
 
 
-@lru_cache(maxsize=4096)
 def check_isin(isin: str) -> Problem | None:
     """An ISIN has the right pattern, a known prefix and the right check digit.
 
     >>> check_isin("US4592001015").hint
     'The check digit of "US4592001015" is wrong'
     """
-    from stdnum.isin import calc_check_digit
-
     if not _ISIN.fullmatch(isin):
         reason = f"{quote(isin)} is not two capitals, nine capitals or digits, and a check digit"
     elif isin[:2] not in ISIN_PREFIXES:
         reason = f"The DSB does not take the prefix {isin[:2]} for an underlier"
-    elif calc_check_digit(isin[:-1]) != isin[-1]:
+    elif not _passes_luhn(isin.translate(_AS_DIGITS)):
         reason = f"The check digit of {quote(isin)} is wrong"
     elif isin[:2] in ISIN_PREFIXES_INFERRED:
         return problem("inferred", what=f"That the DSB takes the ISIN prefix {isin[:2]}")
@@ -56,12 +58,18 @@ def check_isin(isin: str) -> Problem | None:
 
 def check_lei(lei: str) -> Problem | None:
     """An LEI with wrong check digits gets a notice, since the DSB does not test them."""
-    from stdnum.iso7064.mod_97_10 import is_valid
-
     if lei == OTHER:
         return other_is_its_own_name()
-    return None if is_valid(lei) else problem("lei_check_digits", lei=lei)
+    return (
+        None if int(lei.translate(_AS_DIGITS)) % 97 == 1 else problem("lei_check_digits", lei=lei)
+    )
 
 
 def other_is_its_own_name() -> Problem:
     return problem("inferred", what=f"That an underlier of {OTHER} is its own UnderlierName")
+
+
+def _passes_luhn(number: str) -> bool:
+    digits = number.encode()
+    total = sum(digits[::-2]) + sum(digits[-2::-2].translate(_DOUBLED)) - len(digits) * ord("0")
+    return total % 10 == 0
