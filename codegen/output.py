@@ -9,6 +9,7 @@ from codegen.composition import Composer
 from codegen.examples import read_examples
 from codegen.render.codes import render_codes
 from codegen.render.products import render_products
+from codegen.render.spellings import render_spellings
 from codegen.render.starters import render_starters
 from codegen.tables import SpecError
 
@@ -29,6 +30,7 @@ def generate(root: Path) -> dict[str, str]:
     composer = Composer(root)
     spec = composer.compose()
     files = {f"upi_gen/codes/{name}": text for name, text in render_codes(spec.vocabulary)}
+    files["upi_gen/codes/spellings.py"] = render_spellings(root / "spec", spec)
     files |= {f"upi_gen/products/{name}": text for name, text in render_products(composer, spec)}
     examples = read_examples(composer.folder, spec)
     files["upi_gen/products/starters.py"] = render_starters(examples.values())

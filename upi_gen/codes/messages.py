@@ -11,6 +11,49 @@ class Message(NamedTuple):
 
 
 MESSAGES = {
+    "no_product": Message(
+        "problem",
+        "Error: The row names no product",
+        "Fill AssetClass, InstrumentType and UseCase, or put a name such as Rates.Swap.Fixed_Float under Product, or pass --product",
+    ),
+    "ambiguous_value": Message(
+        "problem", "Error: {value} could mean {meanings}", "Write the one that you mean exactly"
+    ),
+    "ambiguous_date": Message(
+        "problem",
+        "Error: {value} could be day-first or month-first: {meanings}",
+        "Write it as YYYY-MM-DD, or pass --dates day-first or --dates month-first",
+    ),
+    "ambiguous_number": Message(
+        "problem", "Error: {value} could mean {meanings}", "Pass --decimal point or --decimal comma"
+    ),
+    "ambiguous_column": Message(
+        "problem",
+        "Error: {value} could belong to {meanings}",
+        "Move it to a column with the heading that you mean",
+    ),
+    "ambiguous_source": Message(
+        "problem", "Error: {value} could be an ID from {meanings}", "Fill {column}"
+    ),
+    "unknown_source": Message(
+        "problem",
+        "Error: {value} is not recognised as an ID from {meanings}",
+        "Correct it, or fill {column}",
+    ),
+    "conflicting_cells": Message(
+        "problem",
+        "Error: {value} disagrees with {other} under {heading}",
+        "Correct or clear one of them",
+    ),
+    "unreadable_cell": Message("problem", "Error: {value} is not {expected}", ""),
+    "unreadable_row": Message("problem", "Error: The row cannot be read: {reason}", ""),
+    "unused_cell": Message(
+        "notice", "{value} was not used: this {product} has no place for it", ""
+    ),
+    "misspelt_heading": Message(
+        "notice", "The column {heading} is not a field and was not read", ""
+    ),
+    "serial_date": Message("notice", "{value} was read as Excel's number for {date}", ""),
     "invalid_json": Message("problem", "Error: Not valid JSON: {reason}", ""),
     "duplicate_key": Message(
         "problem", "Error: The key {name} appears twice in one object", "Keep the one that you mean"

@@ -1,0 +1,181 @@
+"""From a row of cells to a request, and from a problem's path back to the cells."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from upi_gen.blotters.cells import content, either
+from upi_gen.blotters.filling import Cell, Filling
+from upi_gen.blotters.forms import Form, form_of
+from upi_gen.blotters.headings import Column, Renames, column_named, near_fields
+from upi_gen.blotters.naming import NAMING_FIELDS, product_stated
+from upi_gen.blotters.notation import Notation
+from upi_gen.hints import squash
+from upi_gen.problems import Problem, pointer, problem, quote
+from upi_gen.product import Header, Product
+from upi_gen.reference import Json
+
+_NAMING = tuple(Column("", name) for name in NAMING_FIELDS)
+_HEADER_PLACES = {f"/Header/{column.name}": (column,) for column in _NAMING}
+
+
+class Reading(NamedTuple):
+    """What a row asks for. With `problems`, the request is only as much as could be read."""
+
+    product: Product | None
+    request: Json | None
+    problems: list[Problem]
+    notices: list[Problem]
+    cells: dict[Column, Cell]
+    places: dict[str, tuple[Column, ...]]
+
+
+class Spot(NamedTuple):
+    """Where a path of a request stands in its row."""
+
+    heading: str
+    positions: tuple[int, ...]
+
+
+class RowReader:
+    """Reads the rows under one set of headings.
+
+    >>> reader = RowReader(["Trade", "Product", "Underlier ID", "Delivery type"])
+    >>> reader.read(["T1", "Equity.Swap.Portfolio_Swap_Single_Name", "us4592001014", "cash"]
+    ... ).request["Attributes"]
+    {'UnderlierIDSource': 'ISIN', 'UnderlierID': 'US4592001014', 'DeliveryType': 'CASH'}
+    """
+
+    def __init__(
+        self,
+        headings: Sequence[str],
+        *,
+        renames: Renames | None = None,
+        product: Header | None = None,
+        notation: Notation | None = None,
+    ) -> None:
+        self.headings = [" ".join(heading.split()) for heading in headings]
+        self.product = product
+        self.notation = notation or Notation()
+        named = [column_named(heading, renames) for heading in headings]
+        self.columns = {position: column for position, column in enumerate(named) if column}
+        self.near_misses: dict[int, Problem] = {}
+        for position, heading in enumerate(self.headings):
+            # A heading that a map names is one that its owner has looked at.
+            settled = named[position] or (renames and squash(heading) in renames)
+            if not settled and (near := near_fields(heading)):
+                hint = f"Did you mean {either(near)}?"
+                found = problem("misspelt_heading", hint=hint, heading=quote(heading))
+                self.near_misses[position] = found.at(pointer("/Attributes", heading))
+
+    def read(self, row: Sequence[str]) -> Reading:
+        filling = Filling({}, self.notation)
+        filling.places |= _HEADER_PLACES
+        cells = self._cells(row, filling)
+        texts = tuple(cells.pop(each).text if each in cells else "" for each in _NAMING)
+        product = product_stated(texts, self.product)
+        filling.notices += [each for at, each in self.near_misses.items() if content(row[at])]
+        if isinstance(product, Problem):
+            problems = [*filling.problems, product]
+            return Reading(None, None, problems, filling.notices, cells, filling.places)
+        form = form_of(product)
+        filling.cells = _placed(cells, form, product.header.asset_class)
+        attributes = filling.section(form.attributes, "/Attributes")
+        for column, cell in cells.items():
+            if cell.position not in filling.used:
+                _account_for(column, cell, product, filling)
+        request = {"Header": product.header_json, "Attributes": attributes}
+        return Reading(
+            product, request, filling.problems, filling.notices, filling.cells, filling.places
+        )
+
+    def locate(self, reading: Reading, path: str) -> Spot:
+        """The cells that a path points to: the filled ones, or else those that are to be filled."""
+        for position, found in self.near_misses.items():
+            if found.path == path:
+                return Spot("", (position,))
+        while path:
+            if places := list(_places_at(reading.places, path)):
+                break
+            path = path.rpartition("/")[0] if path.rpartition("/")[2].isdigit() else ""
+        else:
+            return Spot("", ())
+        cells = reading.cells
+        filled = [cells[column].position for each in places for column in each if column in cells]
+        column = places[0][0]
+        positions = filled or [at for at, each in self.columns.items() if each in places[0]][:1]
+        heading = self.headings[positions[0]] if positions else str(column)
+        return Spot(heading, tuple(positions))
+
+    def _cells(self, row: Sequence[str], filling: Filling) -> dict[Column, Cell]:
+        cells: dict[Column, Cell] = {}
+        for position, column in self.columns.items():
+            if row[position] and (text := content(row[position])):
+                cell = Cell(position, self.headings[position], text)
+                first = cells.setdefault(column, cell)
+                if first is not cell and first.text.casefold() != text.casefold():
+                    path = f"/Attributes/{column}"
+                    filling.places[path] = (column,)
+                    other = {"other": quote(text), "heading": quote(cell.heading)}
+                    value = quote(first.text)
+                    found = problem("conflicting_cells", path, hint=None, value=value, **other)
+                    filling.problems.append(found)
+        return cells
+
+
+def _placed(cells: dict[Column, Cell], form: Form, asset_class: str) -> dict[Column, Cell]:
+    """The cells under the columns that the form has for them, where their headings differ.
+
+    A heading with no asset class is read in the one block that has its name: among all of them,
+    or else among those that the row's other cells show to be in use.
+    """
+    placed = dict(cells)
+    known = form.attributes.columns
+    shared = {}
+    for column, cell in cells.items():
+        if column in known:
+            continue
+        if column.block == asset_class:
+            placed.setdefault(Column("", column.name), cell)
+        elif not column.block and (blocks := form.blocks.get(column.name)):
+            if len(blocks) == 1:
+                placed.setdefault(Column(next(iter(blocks)), column.name), cell)
+            else:
+                shared[column.name] = cell
+    in_use = {column.block for column in placed if column in known} if shared else ()
+    for name, cell in shared.items():
+        having = [block for block in form.blocks[name] if block in in_use]
+        having = [block for block in having if form.blocks[name][block]] or having
+        if len(having) == 1:
+            placed.setdefault(Column(having[0], name), cell)
+    return placed
+
+
+def _account_for(column: Column, cell: Cell, product: Product, filling: Filling) -> None:
+    """Say that a cell was not used, unless it repeats one that was."""
+    twins = (
+        each
+        for other, each in filling.cells.items()
+        if other.name == column.name and not (other.block and column.block)
+    )
+    text = cell.text.casefold()
+    if any(each.position in filling.used and each.text.casefold() == text for each in twins):
+        return
+    path = f"/Attributes/{column}"
+    blocks = () if column.block else form_of(product).blocks.get(column.name, ())
+    if path in filling.places:
+        path = f"{path}.{cell.position + 1}"
+    filling.places[path] = (column,)
+    if len(blocks) > 1:
+        meanings = either(Column(block, column.name) for block in blocks)
+        found = problem("ambiguous_column", path, value=quote(cell.text), meanings=meanings)
+        filling.problems.append(found)
+    else:
+        found = problem("unused_cell", path, value=quote(cell.text), product=product.name)
+        filling.notices.append(found)
+
+
+def _places_at(places: dict[str, tuple[Column, ...]], path: str) -> Iterator[tuple[Column, ...]]:
+    if path in places:
+        yield places[path]
+    else:
+        yield from (columns for place, columns in places.items() if place.startswith(f"{path}/"))
