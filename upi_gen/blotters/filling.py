@@ -83,10 +83,10 @@ class Filling:
         if text:
             names: Sequence[str] = fork.words.meanings(text)
         else:
-            names = [name for name, each in fork.branches.items() if each and self._touched(each)]
+            names = [name for name, each in fork.sections.items() if self._touched(each)]
         if len(names) == 1:
             branch = fork.branches[names[0]]
-            return self.section(branch, path) if branch else names[0]
+            return self.section(branch, path) if isinstance(branch, Section) else branch
         name = fork.chooser[0].name
         if text:
             label = GLOSSARY[name].label if name in GLOSSARY else name
@@ -220,7 +220,7 @@ class Filling:
 
 def _how_to_choose(fork: Fork) -> str:
     """Where only one branch has fields, filling them chooses it."""
-    bare = tuple(name for name, each in fork.branches.items() if not (each and each.columns))
+    bare = tuple(name for name, each in fork.sections.items() if not each.columns)
     if bare and len(bare) == len(fork.branches) - 1:
         return f"Fill in its fields, or give {listed(bare)}"
     return f"Give one of {listed(tuple(fork.branches))}"

@@ -14,6 +14,9 @@ from upi_gen.wire.layout import Choice, Layout, Part, Tree, keys
 from upi_gen.wire.shape import Member, Object, OneOf, Shape, allowed
 
 
+_BARE = "(basket)"
+
+
 @frozen(eq=False)
 class Box:
     """A place for one cell. Its `columns` are its request name, then its record name."""
@@ -72,16 +75,20 @@ class Tagged:
 class Fork:
     """Alternatives that JSON tells apart by their keys, and a row by a cell that names one.
 
-    A branch that is None has no fields: its name is the JSON value.
+    A branch that is a text has no fields, and is itself the JSON value.
     """
 
     chooser: tuple[Column, ...]
-    branches: dict[str, Section | None]
+    branches: dict[str, Section | str]
     words: Words
 
     @cached_property
+    def sections(self) -> dict[str, Section]:
+        return {name: each for name, each in self.branches.items() if isinstance(each, Section)}
+
+    @cached_property
     def columns(self) -> frozenset[Column]:
-        inner = (branch.columns for branch in self.branches.values() if branch)
+        inner = (branch.columns for branch in self.sections.values())
         return frozenset(self.chooser).union(*inner)
 
 
@@ -124,8 +131,8 @@ def nodes(node: Node) -> Iterator[Node]:
         for _, inner in node.members.values():
             yield from nodes(inner)
     elif not isinstance(node, Box):
-        for branch in node.branches.values() if isinstance(node, Fork) else node.branches:
-            yield from nodes(branch) if branch else ()
+        for branch in node.sections.values() if isinstance(node, Fork) else node.branches:
+            yield from nodes(branch)
 
 
 def places(node: Node) -> Iterator[tuple[Column, ...]]:
@@ -163,11 +170,13 @@ class _Builder:
         return self._fork(shape, block, name, levels or self.levels.get(member.name, ()))
 
     def _fork(self, shape: OneOf, block: str, name: str, levels: tuple[_Level, ...]) -> Fork:
-        branches: dict[str, Section | None] = {}
+        branches: dict[str, Section | str] = {}
         spellings = {}
         for branch in shape.branches:
             if isinstance(branch, Kind):
-                branches |= dict.fromkeys(map(str, allowed(branch)))
+                for value in map(str, allowed(branch)):
+                    # A basket of a kind that also has single underliers needs a name of its own.
+                    branches[f"{value} {_BARE}" if value in branches else value] = value
                 continue
             first = levels[0].first if levels and not branches else ""
             key = branch.members[0].name

@@ -31,7 +31,7 @@ class Column(NamedTuple):
 
 
 Renames = Mapping[str, Column | None]
-"""A firm's own headings, squashed. One that names no column is passed through unread."""
+"""A firm's own headings, by `heading_key`. One that names no column is passed through unread."""
 
 
 def column_named(heading: str, renames: Renames | None = None) -> Column | None:
@@ -40,12 +40,17 @@ def column_named(heading: str, renames: Renames | None = None) -> Column | None:
     >>> column_named("rates.notional currency")
     Column(block='Rates', name='NotionalCurrency')
     """
+    if renames and heading_key(heading) in renames:
+        return renames[heading_key(heading)]
     key = squash(heading[:_LONGEST_HEADING])
-    if renames and key in renames:
-        return renames[key]
     for section in _SECTIONS:
         key = key.removeprefix(section)
     return _columns().get(key)
+
+
+def heading_key(heading: str) -> str:
+    """A firm's heading, whatever its case and spacing. A mark such as # or % may be all its sense."""
+    return "".join(heading[:_LONGEST_HEADING].casefold().replace("_", " ").split())
 
 
 def near_fields(heading: str) -> list[str]:

@@ -1,15 +1,15 @@
 """From a row of cells to a request, and from a problem's path back to the cells."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from upi_gen.blotters.cells import content, either
 from upi_gen.blotters.filling import Cell, Filling
 from upi_gen.blotters.forms import Form, form_of
-from upi_gen.blotters.headings import Column, Renames, column_named, near_fields
+from upi_gen.blotters.headings import Column, Renames, column_named, heading_key, near_fields
 from upi_gen.blotters.naming import NAMING_FIELDS, product_stated
 from upi_gen.blotters.notation import Notation
-from upi_gen.hints import squash
 from upi_gen.problems import Problem, pointer, problem, quote
 from upi_gen.product import Header, Product
 from upi_gen.reference import Json
@@ -58,10 +58,11 @@ class RowReader:
         self.notation = notation or Notation()
         named = [column_named(heading, renames) for heading in headings]
         self.columns = {position: column for position, column in enumerate(named) if column}
+        self.naming = [at for at, column in self.columns.items() if column in _NAMING]
         self.near_misses: dict[int, Problem] = {}
         for position, heading in enumerate(self.headings):
             # A heading that a map names is one that its owner has looked at.
-            settled = named[position] or (renames and squash(heading) in renames)
+            settled = named[position] or (renames and heading_key(heading) in renames)
             if not settled and (near := near_fields(heading)):
                 hint = f"Did you mean {either(near)}?"
                 found = problem("misspelt_heading", hint=hint, heading=quote(heading))
@@ -71,8 +72,7 @@ class RowReader:
         filling = Filling({}, self.notation)
         filling.places |= _HEADER_PLACES
         cells = self._cells(row, filling)
-        texts = tuple(cells.pop(each).text if each in cells else "" for each in _NAMING)
-        product = product_stated(texts, self.product)
+        product = self._product(cells)
         filling.notices += [each for at, each in self.near_misses.items() if content(row[at])]
         if isinstance(product, Problem):
             problems = [*filling.problems, product]
@@ -81,12 +81,22 @@ class RowReader:
         filling.cells = _placed(cells, form, product.header.asset_class)
         attributes = filling.section(form.attributes, "/Attributes")
         for column, cell in cells.items():
-            if cell.position not in filling.used:
+            if cell.position not in filling.used and column not in _NAMING:
                 _account_for(column, cell, product, filling)
         request = {"Header": product.header_json, "Attributes": attributes}
         return Reading(
             product, request, filling.problems, filling.notices, filling.cells, filling.places
         )
+
+    def positions_for(self, row: Sequence[str]) -> tuple[list[int], list[int]]:
+        """For rows that name their product as this one does: the cells whose text can change the
+        reading, and those of which it matters only whether they are filled."""
+        product = self._product(self._cells(row, Filling({}, self.notation)))
+        columns = () if isinstance(product, Problem) else form_of(product).attributes.columns
+        names = {column.name for column in (*_NAMING, *columns)}
+        names |= {each.name for each, count in Counter(self.columns.values()).items() if count > 1}
+        read = [at for at, column in self.columns.items() if column.name in names]
+        return read, [at for at in (*self.columns, *self.near_misses) if at not in read]
 
     def locate(self, reading: Reading, path: str) -> Spot:
         """The cells that a path points to: the filled ones, or else those that are to be filled."""
@@ -105,6 +115,10 @@ class RowReader:
         positions = filled or [at for at, each in self.columns.items() if each in places[0]][:1]
         heading = self.headings[positions[0]] if positions else str(column)
         return Spot(heading, tuple(positions))
+
+    def _product(self, cells: dict[Column, Cell]) -> Product | Problem:
+        texts = tuple(cells[each].text if each in cells else "" for each in _NAMING)
+        return product_stated(texts, self.product)
 
     def _cells(self, row: Sequence[str], filling: Filling) -> dict[Column, Cell]:
         cells: dict[Column, Cell] = {}
@@ -170,7 +184,7 @@ def _account_for(column: Column, cell: Cell, product: Product, filling: Filling)
         found = problem("ambiguous_column", path, value=quote(cell.text), meanings=meanings)
         filling.problems.append(found)
     else:
-        found = problem("unused_cell", path, value=quote(cell.text), product=product.name)
+        found = problem("unused_cell", path, product=product.name)
         filling.notices.append(found)
 
 

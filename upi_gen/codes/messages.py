@@ -48,7 +48,7 @@ MESSAGES = {
     "unreadable_cell": Message("problem", "Error: {value} is not {expected}", ""),
     "unreadable_row": Message("problem", "Error: The row cannot be read: {reason}", ""),
     "unused_cell": Message(
-        "notice", "{value} was not used: this {product} has no place for it", ""
+        "notice", "The cell was not used: this {product} has no place for it", ""
     ),
     "misspelt_heading": Message(
         "notice", "The column {heading} is not a field and was not read", ""

@@ -1,0 +1,101 @@
+"""An answer as the cells that stand beside its trade."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from upi_gen.answers import Answer
+from upi_gen.blotters.rows import Spot
+from upi_gen.explanation import Change
+from upi_gen.problems import Problem
+from upi_gen.reference import StoredRecord
+
+HEADINGS = ("Status", "UPI", "CFI", "ShortName", "UnderlierName", "Changes", "Problems", "Notices")
+_OURS = " (upi-gen)"
+"""Sets one of these headings apart from the same one in the input."""
+
+
+class Checked(NamedTuple):
+    """An answer, with the product that was asked for and the way back to the cells."""
+
+    answer: Answer
+    product: str
+    locate: Callable[[str], Spot]
+
+
+class Result(NamedTuple):
+    cells: tuple[str, ...]
+    """One for each of `HEADINGS`."""
+    product: str
+    problems: tuple[tuple[str, str, str], ...]
+    """The code, column and wording of each."""
+    faulty: frozenset[int]
+    """The positions of the cells that a problem points to."""
+    unused: frozenset[int]
+
+    @property
+    def status(self) -> str:
+        return self.cells[0]
+
+
+def result_of(checked: Checked, *, cite_rules: bool) -> Result:
+    answer, product, locate = checked
+    record = StoredRecord(answer.record or {})
+    problems = [(found, locate(found.path)) for found in answer.problems]
+    notices = [(found, locate(found.path)) for found in answer.notices]
+    cells = (
+        answer.status,
+        record.upi,
+        record.field("ClassificationType") or "",
+        record.field("ShortName") or "",
+        " / ".join(record.underlier_names),
+        " | ".join(_change(each, cite_rules) for each in answer.changes or ()),
+        " | ".join(_wording(*each) for each in problems),
+        " | ".join(_wording(*each) for each in notices),
+    )
+    return Result(
+        cells,
+        product,
+        tuple((found.code, spot.heading, _wording(found, spot)) for found, spot in problems),
+        frozenset(at for _, spot in problems for at in spot.positions),
+        frozenset(at for _, spot in notices for at in spot.positions),
+    )
+
+
+def result_headings(headings: Sequence[str]) -> list[str]:
+    """Our headings, each different from all of the input's."""
+    taken = {heading.strip().casefold() for heading in headings}
+    return [each + _OURS if each.casefold() in taken else each for each in HEADINGS]
+
+
+def earlier_results(headings: Sequence[str]) -> range:
+    """The columns that an earlier run added, when its output is corrected and checked again."""
+    plain = tuple(heading.removesuffix(_OURS) for heading in headings)
+    starts = (at for at in range(len(plain)) if plain[at : at + len(HEADINGS)] == HEADINGS)
+    return next((range(at, at + len(HEADINGS)) for at in starts), range(0))
+
+
+def _wording(found: Problem, spot: Spot) -> str:
+    message = found.message.removeprefix(f"{found.path}: ").removeprefix("Error: ")
+    if found.code == "not_in_list":
+        # The DSB's message has the field's label, and a list that is too long for a cell.
+        message = message[message.find("instance value") :]
+        message = message.partition(" (possible values")[0] if found.hint else message
+    text = f"{message.removesuffix('.')}. {found.hint}" if found.hint else message
+    return f"{spot.heading}: {text}" if spot.heading else text
+
+
+def _change(change: Change, cite_rule: bool) -> str:
+    fields = "; ".join(_fields(change))
+    return f"{change.summary.removesuffix('.')} [{change.source}]: {fields}" if cite_rule else fields
+
+
+def _fields(change: Change) -> Iterator[str]:
+    for path, before, after in change.fields:
+        name = path.removeprefix("/Attributes/")
+        yield f"{name}: {_value(before)} -> {_value(after)}"
+
+
+def _value(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(map(str, value))
+    return "none" if value is None else "given" if isinstance(value, dict) else str(value)

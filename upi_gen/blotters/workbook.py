@@ -1,0 +1,194 @@
+"""Reading an XLSX workbook row by row.
+
+openpyxl is the slower reader, but it streams, and it shows error cells and number formats. A cell
+that says #N/A must not pass for an empty one, nor 5% for 0.05.
+"""
+
+import io
+import re
+import shutil
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from datetime import datetime, time
+from decimal import Decimal
+from itertools import islice, repeat
+from tempfile import TemporaryFile
+from typing import IO, Any
+from zipfile import ZipFile
+
+from openpyxl import load_workbook
+from openpyxl.utils.escape import unescape
+
+from upi_gen.blotters.cells import Typed, either
+from upi_gen.blotters.headings import Renames
+from upi_gen.blotters.sheets import (
+    EXCEL_ROWS,
+    MOST_COLUMNS,
+    ROWS_TO_SEARCH,
+    Row,
+    Sheet,
+    heading_row,
+    sheet_of,
+    too_many_columns,
+)
+from upi_gen.files import FileError
+from upi_gen.problems import quote
+
+MOST_UNPACKED_BYTES = 250_000_000
+MOST_CELLS = 50_000_000
+"""Empty ones count, up to the last that is formatted in each row."""
+
+_CHUNK = 1 << 20
+_NEVER_CALCULATED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></|</)")
+_DECLARES_ENTITIES = b"<!DOCTYPE"
+
+
+@contextmanager
+def read_workbook(
+    stream: io.BufferedReader,
+    name: str,
+    *,
+    renames: Renames | None,
+    sheet: str | None,
+    warn: Callable[[str], None],
+) -> Iterator[Sheet]:
+    """The sheet of that name, or else the first visible one that has a blotter's headings."""
+    with ExitStack() as stack:
+        file: IO[bytes] = stream
+        if not stream.seekable():
+            file = stack.enter_context(TemporaryFile())
+            shutil.copyfileobj(stream, file)
+        with _reading(name):
+            uncalculated = _survey(file, name)
+            books = [
+                stack.enter_context(closing(_load(file, results=results)))
+                for results in ([True, False] if uncalculated else [True])
+            ]
+
+        def rows(title: str) -> Iterator[Row]:
+            return _rows([book[title] for book in books], name)
+
+        pages = books[0].worksheets
+        if sheet is not None:
+            title = _named(sheet, [page.title for page in pages], name)
+        else:
+            titles = [page.title for page in pages if page.sheet_state == "visible"]
+            known = {each: heading_row(islice(rows(each), ROWS_TO_SEARCH), renames)[0] for each in titles}
+            if not titles:
+                raise FileError(f"{name}: it has no visible sheet; name one with --sheet")
+            title, *others = [each for each in titles if known[each] > 1] or titles[:1]
+            if others:
+                warn(f"{name}: only {quote(title)} was read. For {either(others)}, pass --sheet")
+        yield sheet_of(name, rows(title), renames)
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    """A damaged workbook fails in zipfile, zlib, the XML parser or openpyxl, each its own way."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except FileError:
+        raise
+    except Exception as error:
+        cause = quote(str(error) or type(error).__name__)
+        raise FileError(f"{name}: this is not a readable XLSX workbook: {cause}") from None
+
+
+def _load(file: IO[bytes], *, results: bool) -> Any:
+    return load_workbook(file, read_only=True, data_only=results, keep_links=False)
+
+
+def _survey(file: IO[bytes], name: str) -> bool:
+    """Hold a workbook to the limits, and say whether it may have a formula with no saved result."""
+    with ZipFile(file) as archive:
+        # zipfile unpacks no more than the size that an entry declares.
+        size = sum(part.file_size for part in archive.infolist())
+        if size > MOST_UNPACKED_BYTES:
+            raise FileError(
+                f"{name}: it unpacks to {size / 1e6:,.0f} MB, and the limit is"
+                f" {MOST_UNPACKED_BYTES / 1e6:,.0f} MB. Save the sheet as CSV, which has no limit"
+            )
+        uncalculated = False
+        for part in archive.namelist():
+            with archive.open(part) as stream:
+                tail = b""
+                while part.endswith((".xml", ".rels")) and (chunk := stream.read(_CHUNK)):
+                    chunk = tail + chunk
+                    if _DECLARES_ENTITIES in chunk:
+                        raise FileError(f"{name}: it has a DOCTYPE, which no spreadsheet writes")
+                    has_formulas = b"f>" in chunk and "worksheets" in part
+                    uncalculated |= has_formulas and bool(_NEVER_CALCULATED.search(chunk))
+                    tail = chunk[-200:]
+        return uncalculated
+
+
+def _named(wanted: str, titles: list[str], name: str) -> str:
+    for title in titles:
+        if title.strip().casefold() == wanted.strip().casefold():
+            return title
+    if wanted.isdecimal() and len(wanted) < 6 and 0 < int(wanted) <= len(titles):
+        return titles[int(wanted) - 1]
+    raise FileError(f"{name}: it has no sheet {quote(wanted)}. Choose {either(titles)}")
+
+
+def _rows(pages: list[Any], name: str) -> Iterator[Row]:
+    """The filled rows of a sheet, from its results and, if there is a second page, its formulas."""
+    for page in pages:
+        page.reset_dimensions()  # Some programs declare a range that leaves rows out.
+    formulas = pages[1].iter_rows() if pages[1:] else repeat(())
+    rows = enumerate(zip(pages[0].iter_rows(), formulas, strict=False), 1)
+    seen = 0
+    while True:
+        # A block at a time, so that warnings are silenced only while openpyxl runs.
+        with _reading(name):
+            block = []
+            for number, (row, written) in rows:
+                seen += len(row)
+                if number > EXCEL_ROWS or seen > MOST_CELLS:
+                    limit = f"{EXCEL_ROWS:,} rows or {MOST_CELLS:,} cells"
+                    raise FileError(f"{name}: the sheet is past the limit of {limit}")
+                if cells := _cells(row, written):
+                    if len(cells) > MOST_COLUMNS:
+                        raise FileError(f"{name}:{number}: {too_many_columns(len(cells))}")
+                    block.append((number, cells, ""))
+                if len(block) == ROWS_TO_SEARCH:
+                    break
+        if not block:
+            return
+        yield from block
+
+
+def _cells(row: tuple[Any, ...], written: tuple[Any, ...]) -> list[str]:
+    cells = ["" if cell.value is None else _text(cell) for cell in row]
+    for at, cell in enumerate(written):
+        # An empty text is a result. No result at all shows as the formula, which no field takes.
+        if cell.data_type == "f" and row[at].value is None and row[at].data_type == "n":
+            cells[at] = str(getattr(cell.value, "text", cell.value))
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells if "".join(cells).strip() else []
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, str):
+        return str(unescape(value)) if "_x" in value else value
+    typed = Typed(_shown(value, cell.number_format))
+    typed.value, typed.number_format = value, cell.number_format
+    return typed
+
+
+def _shown(value: object, number_format: str) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime):
+        return value.date().isoformat() if value.time() == time() else value.isoformat(" ")
+    if not isinstance(value, int | float):
+        return str(value)
+    # Excel keeps fifteen digits. Any more are an accident of binary arithmetic.
+    number = Decimal(f"{value:.15g}" if isinstance(value, float) else value)
+    if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
+        return f"{number.scaleb(2):f}%"
+    return f"{number:f}".zfill(len(number_format) if set(number_format) == {"0"} else 0)
