@@ -14,10 +14,12 @@ from upi_gen.reference import Json, Reference
 if TYPE_CHECKING:
     from upi_gen.library import Library
 
+STATUSES = ("found", "derived", "issued", "rejected")
+
 
 class Answer(NamedTuple):
     status: str
-    """`found`, `derived`, `issued` or `rejected`."""
+    """One of `STATUSES`."""
     record: Json | None
     problems: tuple[Problem, ...] = ()
     notices: tuple[Problem, ...] = ()

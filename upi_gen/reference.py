@@ -1,7 +1,7 @@
 """Reference data: everything that the rules need and a request does not say."""
 
 import json
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import msgspec
@@ -26,6 +26,11 @@ class StoredRecord(NamedTuple):
     def status(self) -> str:
         return self.field("Status") or ""
 
+    @property
+    def underlier_names(self) -> list[str]:
+        """A cross-asset record has one for each asset class."""
+        return list(_underlier_names(self.json.get("Derived")))
+
     def field(self, name: str) -> str | None:
         """A text field from whichever section holds it, which differs by product."""
         for section in ("Identifier", "Header", "Attributes", "Derived"):
@@ -33,6 +38,11 @@ class StoredRecord(NamedTuple):
             if isinstance(fields, Mapping) and isinstance(value := fields.get(name), str):
                 return value
         return None
+
+
+def _underlier_names(derived: object) -> Iterator[str]:
+    for key, value in derived.items() if isinstance(derived, Mapping) else ():
+        yield from [str(value)] if key == "UnderlierName" else _underlier_names(value)
 
 
 def product_key(record: Mapping[str, Any]) -> str:

@@ -86,6 +86,11 @@ class Filling:
             names = [name for name, each in fork.sections.items() if self._touched(each)]
         if len(names) == 1:
             branch = fork.branches[names[0]]
+            twin = next((name for name, each in fork.branches.items() if each == names[0]), None)
+            if twin and isinstance(branch, Section) and not self._touched(branch):
+                hint = f"Fill in its underlier, or give {quote(twin)}"
+                self.problems.append(problem("nothing_chosen", path, hint=hint, field=quote(text)))
+                return None
             return self.section(branch, path) if isinstance(branch, Section) else branch
         name = fork.chooser[0].name
         if text:

@@ -56,7 +56,7 @@ class AnswerTable:
 
 def _cells(source: str, answer: Answer) -> list[str]:
     record = StoredRecord(answer.record or {})
-    names = " / ".join(_underlier_names((answer.record or {}).get("Derived")))
+    names = " / ".join(record.underlier_names)
     upi = f"{record.upi} (sandbox)" if answer.status == "issued" else record.upi
     texts = [
         source,
@@ -66,12 +66,6 @@ def _cells(source: str, answer: Answer) -> list[str]:
         record.field("ShortName"),
     ]
     return [printable(text or "") for text in [*texts, names]]
-
-
-def _underlier_names(derived: object) -> Iterator[str]:
-    """A cross-asset record has one for each asset class."""
-    for key, value in derived.items() if isinstance(derived, dict) else ():
-        yield from [str(value)] if key == "UnderlierName" else _underlier_names(value)
 
 
 def _notes(answer: Answer) -> Iterator[Text]:
