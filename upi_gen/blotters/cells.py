@@ -37,7 +37,7 @@ class UnreadableError(Exception):
     """A cell that is refused, since to read it would be to guess."""
 
     def __init__(self, code: str, text: str, hint: str | None = None, **details: object) -> None:
-        self.problem: Problem = problem(code, hint=hint, value=quote(str(text)), **details)
+        self.problem: Problem = problem(code, "", hint=hint, value=quote(str(text)), **details)
 
 
 def content(cell: str) -> str:

@@ -51,7 +51,7 @@ Batch = Rows | list[Entry]
 
 
 class Checker(Generic[T]):
-    """Answers batches of rows or of JSON requests. It remembers what `render` makes of an answer."""
+    """Answers batches of rows or JSON requests, and remembers what `render` makes of each."""
 
     def __init__(self, resolver: Resolver, render: Callable[[Checked], T]) -> None:
         self.resolver = resolver

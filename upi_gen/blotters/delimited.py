@@ -20,7 +20,9 @@ DELIMITERS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*\s*', re.IGNORECASE)
 _TOO_LONG = "\n" * 2
 """Stands for a line that is past the limit. No line that was read has two line ends."""
-_WINDOWS_1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_WINDOWS_1252 = "".join(
+    bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
+)
 """Windows itself reads the five bytes that the code page lacks as control characters."""
 
 

@@ -37,7 +37,9 @@ def _cells(node: Node, wire: Any) -> Iterator[tuple[Column, str]]:
                 if (box := branch.box(node.tag)) and box.kind.read(wire[node.tag]) is not None:
                     yield from _cells(branch, wire)
         case Fork() if isinstance(wire, str):
-            yield from ((node.chooser[0], name) for name, each in node.branches.items() if each == wire)
+            yield from (
+                (node.chooser[0], name) for name, each in node.branches.items() if each == wire
+            )
         case Fork():
             for name, each in node.sections.items():
                 if not each.members.keys().isdisjoint(wire):

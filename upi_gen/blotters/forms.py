@@ -13,7 +13,6 @@ from upi_gen.wire.kinds import Fixed, Kind
 from upi_gen.wire.layout import Choice, Layout, Part, Tree, keys
 from upi_gen.wire.shape import Member, Object, OneOf, Shape, allowed
 
-
 _BARE = "(basket)"
 
 
@@ -193,7 +192,9 @@ class _Builder:
     def _columns(self, block: str, name: str, record_name: str | None) -> tuple[Column, ...]:
         """A record name counts only where it can mean no other field."""
         own, other = Column(block, name), Column(block, record_name or name)
-        return (own, other) if other != own and self.meanings.get(other, {name}) == {name} else (own,)
+        return (
+            (own, other) if other != own and self.meanings.get(other, {name}) == {name} else (own,)
+        )
 
     def _survey(self, shape: Shape, block: str) -> None:
         if isinstance(shape, OneOf):

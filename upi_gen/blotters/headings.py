@@ -49,7 +49,7 @@ def column_named(heading: str, renames: Renames | None = None) -> Column | None:
 
 
 def heading_key(heading: str) -> str:
-    """A firm's heading, whatever its case and spacing. A mark such as # or % may be all its sense."""
+    """A firm's heading in any case and spacing. Its marks stay: Rate % is not Rate #."""
     return "".join(heading[:_LONGEST_HEADING].casefold().replace("_", " ").split())
 
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 from functools import partial
 from typing import BinaryIO
 
-from attrs import evolve, frozen
+from attrs import Factory, evolve, frozen
 
 from upi_gen.answers import Resolver
 from upi_gen.blotters.checking import Batch, Checker, Plan, Rows
@@ -40,7 +40,7 @@ class Options:
     sheet: str | None = None
     product: Header | None = None
     renames: Renames | None = None
-    notation: Notation = Notation()
+    notation: Notation = Factory(Notation)
     encoding: str | None = None
     warn: Callable[[str], None] = _unheard
     """Hears remarks on a file as a whole."""

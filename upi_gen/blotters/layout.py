@@ -14,7 +14,7 @@ _SOURCE = "Source"
 class Line(NamedTuple):
     cells: list[str]
     surplus: Sequence[str]
-    """Cells past the last heading. They go after the results, so that those stay in their columns."""
+    """Cells past the last heading. They go after the results, which must keep their columns."""
 
 
 class Layout:

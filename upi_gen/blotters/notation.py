@@ -32,8 +32,9 @@ _NUMBERS = {
 _TIME = re.compile(r"[T ]+[0-9]{1,2}:[0-9]{2}[0-9:.]* ?(?:[AP]M|Z|UTC|[+-][0-9:]{2,5})?$", re.I)
 _DATE_PARTS = re.compile(r"([0-9]{1,8})(?:st|nd|rd|th)?|([a-z]+)|[-/., ]+|(.)", re.I | re.S)
 _MONTHS = (
-    "january february march april may june july august september october november december"
-).split()
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
 _LONGEST_DATE = 64
 _EXCEL_EPOCH = date(1899, 12, 30)
 _LAST_SHORT_YEAR = 69

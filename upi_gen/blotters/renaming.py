@@ -49,7 +49,9 @@ def _members(lines: list[str], path: Path) -> Iterator[tuple[str, str, str]]:
 
 def _rows(lines: list[str], path: Path) -> Iterator[tuple[str, str, str]]:
     delimiter = max(DELIMITERS, key=lambda each: sum(each in line for line in lines))
-    rows = (row for row in records(iter(lines), delimiter) if not lines[row[0] - 1].startswith("sep="))
+    rows = (
+        row for row in records(iter(lines), delimiter) if not lines[row[0] - 1].startswith("sep=")
+    )
     for index, (number, cells, fault) in enumerate(rows):
         if fault or len(cells) < 2:
             raise FileError(f"{path}:{number}: {fault or 'give a heading, a comma and a field'}")

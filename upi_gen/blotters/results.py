@@ -86,7 +86,9 @@ def _wording(found: Problem, spot: Spot) -> str:
 
 def _change(change: Change, cite_rule: bool) -> str:
     fields = "; ".join(_fields(change))
-    return f"{change.summary.removesuffix('.')} [{change.source}]: {fields}" if cite_rule else fields
+    return (
+        f"{change.summary.removesuffix('.')} [{change.source}]: {fields}" if cite_rule else fields
+    )
 
 
 def _fields(change: Change) -> Iterator[str]:

@@ -50,7 +50,9 @@ def sheet_of(name: str, rows: Iterator[Row], renames: Renames | None, delimiter:
         headings = headings + [""] * (width - len(headings))
     if len(headings) > MOST_COLUMNS:
         raise FileError(f"{name}:{number}: {too_many_columns(len(headings))}")
-    return Sheet(name, headings, _body(chain(top[index + 1 :], rows), headings, delimiter), delimiter)
+    return Sheet(
+        name, headings, _body(chain(top[index + 1 :], rows), headings, delimiter), delimiter
+    )
 
 
 def too_many_columns(count: int) -> str:

@@ -34,7 +34,9 @@ def only_fitting(candidates: Sequence[Candidate], column: Column) -> Candidate:
     meanings = either(dict.fromkeys(each.source for each in fitting or candidates))
     if fitting:
         raise UnreadableError("ambiguous_source", text, meanings=meanings, column=column)
-    names = (name for each in candidates if isinstance(each.kind, Codes) for name in each.kind.values)
+    names = (
+        name for each in candidates if isinstance(each.kind, Codes) for name in each.kind.values
+    )
     hint = did_you_mean(text, names)
     raise UnreadableError("unknown_source", text, hint, meanings=meanings, column=column)
 

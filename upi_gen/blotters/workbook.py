@@ -40,7 +40,9 @@ MOST_CELLS = 50_000_000
 """Empty ones count, up to the last that is formatted in each row."""
 
 _CHUNK = 1 << 20
-_NEVER_CALCULATED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></|</)")
+_NEVER_CALCULATED = re.compile(
+    rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></|</)"
+)
 _DECLARES_ENTITIES = b"<!DOCTYPE"
 
 
@@ -74,7 +76,9 @@ def read_workbook(
             title = _named(sheet, [page.title for page in pages], name)
         else:
             titles = [page.title for page in pages if page.sheet_state == "visible"]
-            known = {each: heading_row(islice(rows(each), ROWS_TO_SEARCH), renames)[0] for each in titles}
+            known = {
+                each: heading_row(islice(rows(each), ROWS_TO_SEARCH), renames)[0] for each in titles
+            }
             if not titles:
                 raise FileError(f"{name}: it has no visible sheet; name one with --sheet")
             title, *others = [each for each in titles if known[each] > 1] or titles[:1]

@@ -53,7 +53,9 @@ def too_many_rows() -> FileError:
 class CheckedWorkbook:
     def __init__(self, book: Any, layout: Layout) -> None:
         if len(layout.headings) > EXCEL_COLUMNS:
-            raise FileError(f"a workbook holds at most {EXCEL_COLUMNS:,} columns; write CSV instead")
+            raise FileError(
+                f"a workbook holds at most {EXCEL_COLUMNS:,} columns; write CSV instead"
+            )
         self.book = book
         self.layout = layout
         self.page = book.add_worksheet("Trades")
@@ -90,7 +92,9 @@ class CheckedWorkbook:
         last = len(self.layout.headings) - 1
         self.page.freeze_panes(1, 0)
         self.page.autofilter(0, 0, self.row, last)
-        self.page.ignore_errors({"number_stored_as_text": f"A1:{xl_rowcol_to_cell(self.row, last)}"})
+        self.page.ignore_errors(
+            {"number_stored_as_text": f"A1:{xl_rowcol_to_cell(self.row, last)}"}
+        )
         for column, width in enumerate(self._widths):
             self.page.set_column(column, column, min(width, _WIDEST) + 2)
         self._summarize()
@@ -100,7 +104,9 @@ class CheckedWorkbook:
         self._statuses.setdefault(product, Counter())[result.status] += 1
         for (code, column), wording in {each[:2]: each[2] for each in result.problems}.items():
             self._problems[product, code, column] += 1
-            self._firsts.setdefault((product, code, column), (self.row + 1, wording[:_LONGEST_CELL]))
+            self._firsts.setdefault(
+                (product, code, column), (self.row + 1, wording[:_LONGEST_CELL])
+            )
 
     def _summarize(self) -> None:
         total: Counter[str] = sum(self._statuses.values(), Counter())

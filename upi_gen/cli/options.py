@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -22,6 +22,16 @@ library_option = click.option(
     metavar="DB",
     help="The library of DSB records and reference data.",
 )
+
+
+def format_of(output: Path | None, formats: Mapping[str, str], default: str) -> str:
+    """The format that the ending of `-o` names."""
+    if output is None or not output.suffix:
+        return default
+    if output.suffix.lower() not in formats:
+        known = ", ".join(formats)
+        raise CannotRun(f"{printable(output)}: end the name in one of {known}, or pass --format")
+    return formats[output.suffix.lower()]
 
 
 @contextmanager

@@ -3,33 +3,49 @@
 import io
 import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
-from itertools import islice
+from itertools import chain
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, NamedTuple
 
 import click
 
-from upi_gen.answers import Resolver
+from upi_gen.answers import STATUSES, Answer, Resolver
 from upi_gen.cli import CannotRun
-from upi_gen.cli.options import library_option, open_library
+from upi_gen.cli.options import format_of, library_option, open_library
+from upi_gen.cli.progress import ProgressBar
 from upi_gen.cli.terminal import printable
 from upi_gen.codes import IdSource
 from upi_gen.files import FileError
-from upi_gen.files.encoding import open_text
-from upi_gen.files.json_input import Entry, json_entries
+from upi_gen.files.inputs import Input
 from upi_gen.files.json_job import answer_lines, answers
 from upi_gen.files.output import replacing
 from upi_gen.files.workers import WorkerError, in_order
 from upi_gen.reference import InMemoryReference
 
+if TYPE_CHECKING:
+    from upi_gen.blotters.job import Options
+
 _STANDARD_INPUT = "-"
-_BATCH = 1000
-_BATCH_CHARACTERS = 2_000_000
-_FORMATS = {".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "jsonl", ".txt": "table"}
-_STATUSES = ("found", "derived", "issued", "rejected")
+_FORMATS = {
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".xlsx": "xlsx",
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".json": "jsonl",
+    ".txt": "table",
+}
+
+
+class _Run(NamedTuple):
+    resolver: Resolver
+    inputs: Sequence[Input]
+    stream: BinaryIO
+    jobs: int
+    advance: Callable[[int], None]
 
 
 def _sources(_: click.Context, __: click.Parameter, listed: str | None) -> frozenset[str] | None:
@@ -39,6 +55,13 @@ def _sources(_: click.Context, __: click.Parameter, listed: str | None) -> froze
     if unknown := sorted(names - set(IdSource)):
         raise click.BadParameter(f"{printable(unknown[0])} is not one of {', '.join(IdSource)}")
     return names
+
+
+def _encoding(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
+    try:
+        return name and io.TextIOWrapper(io.BytesIO(), name).encoding
+    except (LookupError, ValueError):
+        raise click.BadParameter(f"{printable(name)} is not an encoding, as cp1250 is") from None
 
 
 @click.command("resolve")
@@ -58,10 +81,29 @@ def _sources(_: click.Context, __: click.Parameter, listed: str | None) -> froze
 @click.option(
     "--format",
     "format_",
-    type=click.Choice(["jsonl", "table"]),
+    type=click.Choice(["jsonl", "csv", "tsv", "xlsx", "table"]),
     help="By default that of -o, else a table on a terminal and JSON lines in a pipe.",
 )
 @click.option("--jobs", type=click.IntRange(1, 61), default=1, metavar="N", help="Use N processes.")
+@click.option("--sheet", metavar="NAME", help="Read this sheet of a workbook.")
+@click.option("--product", metavar="NAME", help="The product of a blotter's rows that name none.")
+@click.option(
+    "--map",
+    "map_path",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Rename a blotter's headings, by rows of heading,field.",
+)
+@click.option(
+    "--dates",
+    type=click.Choice(["day-first", "month-first"]),
+    help="How a blotter writes a date such as 01/02/2027.",
+)
+@click.option(
+    "--decimal",
+    type=click.Choice(["point", "comma"]),
+    help="What marks a blotter's decimals, in a number such as 1,234.",
+)
+@click.option("--encoding", callback=_encoding, metavar="NAME", help="A CSV file's code page.")
 def command(
     files: tuple[str, ...],
     library_path: Path | None,
@@ -73,19 +115,20 @@ def command(
     output: Path | None,
     format_: str | None,
     jobs: int,
+    **blotter: Any,
 ) -> None:
     """Check requests, derive their records, and find their UPIs.
 
-    Each FILE holds one JSON request, an array of them, or JSON lines; - is standard input.
+    Each FILE is a blotter with one trade a row (CSV, TSV or XLSX), or holds one JSON request, an
+    array of them, or JSON lines; - is standard input.
     """
-    format_ = format_ or _format_of(output)
-    inputs = [Path(file) for file in files if file != _STANDARD_INPUT]
-    for path in inputs:
-        if path.is_dir() or not path.exists():
-            cause = "this is a folder" if path.is_dir() else "no such file"
-            raise CannotRun(f"{printable(path)}: {cause}")
+    on_terminal = output is None and sys.stdout.isatty()
+    format_ = format_ or format_of(output, _FORMATS, "table" if on_terminal else "jsonl")
+    if format_ == "xlsx" and on_terminal:
+        raise CannotRun("a workbook cannot be shown on a terminal; pass -o FILE")
     try:
         with ExitStack() as stack:
+            inputs = [stack.enter_context(closing(_input(file))) for file in files]
             library = None
             if library_path or issue or nearest:
                 opened = open_library(library_path, create=issue, allowed_sources=allow_sources)
@@ -101,10 +144,17 @@ def command(
                 nearest=nearest,
                 explain=explain,
             )
-            kept = [*inputs, *filter(None, [library_path])]
+            kept = filter(
+                None, [*(each.path for each in inputs), library_path, blotter["map_path"]]
+            )
             stream = stack.enter_context(replacing(output, kept)) if output else sys.stdout.buffer
-            write = _write_table if format_ == "table" else _write_lines
-            counts = write(resolver, _batches(files, jobs), stream, jobs)
+            bar = ProgressBar(inputs, shown=sys.stderr.isatty() and not on_terminal)
+            run = _Run(resolver, inputs, stream, jobs, stack.enter_context(bar).advance)
+            if format_ in ("jsonl", "table") and all(each.kind == "json" for each in inputs):
+                counts = _resolve_json(run, format_)
+                _warn_of_blotter_options(blotter)
+            else:
+                counts = _resolve_sheets(run, format_, _options(**blotter))
     except (FileError, WorkerError) as error:
         raise CannotRun(printable(error)) from None
     click.echo(_summary(counts), err=True)
@@ -112,61 +162,92 @@ def command(
         raise click.exceptions.Exit(1)
 
 
-def _format_of(output: Path | None) -> str:
-    if output is None:
-        return "table" if sys.stdout.isatty() else "jsonl"
-    if output.suffix and output.suffix.lower() not in _FORMATS:
-        known = ", ".join(_FORMATS)
-        raise CannotRun(f"{printable(output)}: end the name in one of {known}, or pass --format")
-    return _FORMATS.get(output.suffix.lower(), "jsonl")
+def _input(file: str) -> Input:
+    return Input(None, "<stdin>") if file == _STANDARD_INPUT else Input(Path(file), printable(file))
 
 
-def _batches(files: Sequence[str], jobs: int) -> Iterator[list[Entry]]:
-    for file in files:
-        from_stdin = file == _STANDARD_INPUT
-        source = sys.stdin.buffer if from_stdin else Path(file).open("rb")  # noqa: SIM115
-        with open_text(cast(io.BufferedReader, source)) as text:
-            entries = json_entries(text, "<stdin>" if from_stdin else printable(file))
-            # A program at the other end of a pipe may wait for each answer before it asks again.
-            size = _BATCH if jobs > 1 or text.seekable() else 1
-            while batch := _take(entries, size):
-                yield batch
+def _options(
+    sheet: str | None,
+    product: str | None,
+    map_path: Path | None,
+    dates: Literal["day-first", "month-first"] | None,
+    decimal: Literal["point", "comma"] | None,
+    encoding: str | None,
+) -> "Options":
+    from upi_gen.blotters.job import Options, header_named
+    from upi_gen.blotters.notation import Notation
+    from upi_gen.blotters.renaming import read_map
+
+    return Options(
+        sheet=sheet,
+        product=header_named(product),
+        renames=read_map(map_path) if map_path else None,
+        notation=Notation(dates, decimal),
+        encoding=encoding,
+        warn=_warn,
+    )
 
 
-def _take(entries: Iterator[Entry], size: int) -> list[Entry]:
-    batch, characters = [], 0
-    for entry in islice(entries, size):
-        batch.append(entry)
-        characters += len(entry[2]) if isinstance(entry[2], str) else 0
-        if characters > _BATCH_CHARACTERS:
-            break
-    return batch
+def _warn(remark: str) -> None:
+    click.echo(f"Warning: {printable(remark)}", err=True)
+
+
+def _warn_of_blotter_options(options: dict[str, object]) -> None:
+    for name in filter(options.get, options):
+        _warn(f"--{name.removesuffix('_path')} is for blotters, and did nothing to JSON")
+
+
+def _resolve_json(run: _Run, format_: str) -> Counter[str]:
+    """JSON in, and no sheet out. This path imports nothing that blotters need."""
+    batches = chain.from_iterable(file.json_batches(run.jobs) for file in run.inputs)
+    if format_ == "table":
+        return _write_table(run, partial(answers, run.resolver), batches)
+    return _write_lines(run, partial(answer_lines, run.resolver), batches)
+
+
+def _resolve_sheets(run: _Run, format_: str, options: "Options") -> Counter[str]:
+    from upi_gen.blotters.job import Job
+    from upi_gen.blotters.text_output import CsvLines, JsonWork, TableWork
+
+    with Job(run.inputs, options, jobs=run.jobs, advance=run.advance) as job:
+        if format_ == "jsonl":
+            return _write_lines(run, JsonWork(run.resolver), job.batches())
+        if format_ == "table":
+            return _write_table(run, TableWork(run.resolver), job.batches())
+        if format_ == "xlsx":
+            return job.write_workbook(run.resolver, run.stream)
+        on_terminal = run.stream.isatty()
+        csv = CsvLines("\t" if format_ == "tsv" else ",", printable if on_terminal else None)
+        to_file = run.stream is not sys.stdout.buffer and not on_terminal
+        return job.write_csv(run.resolver, run.stream, csv, marked=to_file)
 
 
 def _write_lines(
-    resolver: Resolver, batches: Iterator[list[Entry]], stream: BinaryIO, jobs: int
+    run: _Run, work: Callable[[Any], tuple[bytes, Counter[str]]], batches: Iterable[Any]
 ) -> Counter[str]:
     counts: Counter[str] = Counter()
-    with closing(in_order(partial(answer_lines, resolver), batches, jobs)) as results:
+    with closing(in_order(work, batches, run.jobs)) as results:
         for lines, statuses in results:
-            stream.write(lines)
-            stream.flush()
+            run.stream.write(lines)
+            run.stream.flush()
             counts += statuses
+            run.advance(statuses.total())
     return counts
 
 
 def _write_table(
-    resolver: Resolver, batches: Iterator[list[Entry]], stream: BinaryIO, jobs: int
+    run: _Run, work: Callable[[Any], list[tuple[str, Answer]]], batches: Iterable[Any]
 ) -> Counter[str]:
     from upi_gen.cli.table import AnswerTable
 
-    text = sys.stdout if stream is sys.stdout.buffer else io.TextIOWrapper(stream, "utf-8")
+    text = sys.stdout if run.stream is sys.stdout.buffer else io.TextIOWrapper(run.stream, "utf-8")
     table = AnswerTable(text)
     counts: Counter[str] = Counter()
-    with closing(in_order(partial(answers, resolver), batches, jobs)) as results:
+    with closing(in_order(work, batches, run.jobs)) as results:
         for batch in results:
             table.show(batch)
             counts.update(answer.status for _, answer in batch)
+            run.advance(len(batch))
     if isinstance(text, io.TextIOWrapper) and text is not sys.stdout:
         text.detach()
     return counts
@@ -174,5 +255,5 @@ def _write_table(
 
 def _summary(counts: Counter[str]) -> str:
     total = counts.total()
-    parts = ", ".join(f"{counts[status]:,} {status}" for status in _STATUSES if counts[status])
+    parts = ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if counts[status])
     return f"{total:,} request{'s' * (total != 1)}{': ' if parts else ''}{parts}"

@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 _BATCH = 1000
 _BATCH_CHARACTERS = 2_000_000
+_START = 4096
 _JSON = (".json", ".jsonl", ".ndjson")
 _DELIMITED = (".csv", ".tsv", ".tab")
 _WORKBOOKS = (".xlsx", ".xlsm")
@@ -44,7 +45,7 @@ class Input:
         suffix = self.path.suffix.lower() if self.path else ""
         if suffix in _JSON:
             return "json"
-        start = self.stream.peek(4)
+        start = self._start()
         if start.startswith(_ZIP):
             return "workbook"
         if start.startswith(_COMPOUND_FILE):
@@ -77,8 +78,16 @@ class Input:
         if "stream" in vars(self):
             self.stream.close()
 
+    def _start(self) -> bytes:
+        if self.path is None or self.size is None:
+            return self.stream.peek(_START)
+        with self.path.open("rb") as stream:
+            return stream.read(_START)
 
-def batched(items: Iterator[T], length: Callable[[T], int], size: int = _BATCH) -> Iterator[list[T]]:
+
+def batched(
+    items: Iterator[T], length: Callable[[T], int], size: int = _BATCH
+) -> Iterator[list[T]]:
     """Batches of at most `size` items, and fewer of long ones."""
     while True:
         batch, characters = [], 0
