@@ -173,4 +173,5 @@ def _check_entry(resolver: Resolver, entry: Entry) -> Checked:
 
 
 def _by_path(path: str) -> Spot:
-    return Spot(path.removeprefix("/Attributes/").removeprefix("/"), ())
+    section, _, field = path.removeprefix("/").partition("/")
+    return Spot("" if section == "Derived" else field or section, ())

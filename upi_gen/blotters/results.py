@@ -6,6 +6,7 @@ from typing import NamedTuple
 from upi_gen.answers import Answer
 from upi_gen.blotters.rows import Spot
 from upi_gen.explanation import Change
+from upi_gen.files.wording import brief
 from upi_gen.problems import Problem
 from upi_gen.reference import StoredRecord
 
@@ -75,11 +76,7 @@ def earlier_results(headings: Sequence[str]) -> range:
 
 
 def _wording(found: Problem, spot: Spot) -> str:
-    message = found.message.removeprefix(f"{found.path}: ").removeprefix("Error: ")
-    if found.code == "not_in_list":
-        # The DSB's message has the field's label, and a list that is too long for a cell.
-        message = message[message.find("instance value") :]
-        message = message.partition(" (possible values")[0] if found.hint else message
+    message = brief(found)
     text = f"{message.removesuffix('.')}. {found.hint}" if found.hint else message
     return f"{spot.heading}: {text}" if spot.heading else text
 

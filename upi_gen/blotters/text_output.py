@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from attrs import evolve
+
 from upi_gen.answers import Answer, Resolver
 from upi_gen.blotters.checking import Batch, Checker, Rows, sources
 from upi_gen.blotters.layout import Layout
@@ -86,10 +88,10 @@ class JsonWork:
 
 
 class TableWork:
-    """Turns a batch into each answer with its source."""
+    """Turns a batch into each answer with its source, and with what normalization changed."""
 
     def __init__(self, resolver: Resolver) -> None:
-        self.check = Checker(resolver, _answer)
+        self.check = Checker(evolve(resolver, explain=True), _answer)
 
     def __call__(self, batch: Batch) -> list[tuple[str, Answer]]:
         return list(zip(sources(batch), self.check(batch)[0], strict=True))

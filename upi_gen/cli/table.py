@@ -9,6 +9,7 @@ from rich.text import Text
 from upi_gen.answers import Answer
 from upi_gen.cli.terminal import console, printable
 from upi_gen.explanation import Change
+from upi_gen.files.wording import brief
 from upi_gen.problems import Problem, quote
 from upi_gen.reference import StoredRecord
 
@@ -78,9 +79,8 @@ def _notes(answer: Answer) -> Iterator[Text]:
 
 
 def _finding(word: str, style: str, found: Problem) -> Iterator[Text]:
-    message = found.message.removeprefix(f"{found.path}: ").removeprefix("Error: ")
     place = f" at {_field(found.path)}" if found.path else ""
-    yield Text.assemble((f"{word}{printable(place)}: ", style), printable(message))
+    yield Text.assemble((f"{word}{printable(place)}: ", style), printable(brief(found)))
     if found.hint:
         yield Text.assemble(("hint: ", "dim"), printable(found.hint))
 
