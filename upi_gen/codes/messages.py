@@ -69,6 +69,32 @@ MESSAGES = {
         "{upi} is close: its {differences}",
         "It is another product, so use its UPI only if the request was wrong",
     ),
+    "sandbox_superseded": Message(
+        "notice",
+        "The DSB has since issued {upi} for the product that {code} stands for",
+        "Use {upi} in its place",
+    ),
+    "unreadable_file": Message("problem", "The file cannot be imported: {reason}", ""),
+    "unreadable_line": Message("problem", "The line cannot be imported: {reason}", ""),
+    "malformed_upi": Message(
+        "notice", "{value} does not have a UPI's pattern and check character", ""
+    ),
+    "undated_record": Message(
+        "notice",
+        "{field} is {value}, not a time such as 2024-10-22T10:33:39",
+        "The record counts as older than any other with its UPI",
+    ),
+    "stray_attribute": Message(
+        "notice",
+        "{field} is {found}, where the template has it {expected}",
+        "No request will match this record",
+    ),
+    "disputed_record": Message(
+        "notice",
+        "Two records of {upi} have one LastUpdateDateTime and differ in status or attributes",
+        "`upi-gen show {upi}` has the one that stands",
+    ),
+    "overruled": Message("notice", "{what}", ""),
     "not_a_date": Message(
         "problem",
         'Error: {label} must be in the "YYYY-MM-DD" format',

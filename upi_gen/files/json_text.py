@@ -64,7 +64,7 @@ def _loads_with_reasons(text: str, first_line: int) -> Any:
             raise JsonError(problem("nested_too_deeply", limit=DEEPEST_NESTING))
     try:
         return json.loads(
-            _as_saved(text).rstrip(),
+            as_saved(text).rstrip(),
             parse_float=Decimal,
             parse_constant=_refuse_constant,
             object_pairs_hook=_refuse_duplicates,
@@ -81,7 +81,8 @@ def _loads_with_reasons(text: str, first_line: int) -> Any:
         raise JsonError(invalid("a number is too long to read")) from None
 
 
-def _as_saved(text: str) -> str:
+def as_saved(text: str) -> str:
+    """Text in which stray bytes stand as surrogates, read again as Windows-1252."""
     try:
         text.encode()
     except UnicodeEncodeError:

@@ -3,10 +3,13 @@
 import sqlite3
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
-import orjson
+import msgspec
 
+from upi_gen.files.json_text import dumps
+from upi_gen.library.fields import fields_of
 from upi_gen.library.schema import digest
 from upi_gen.library.terms import Indexer
 from upi_gen.reference import StoredRecord, product_key
@@ -19,6 +22,9 @@ STATUSES = ("New", "Updated", "Deprecated", "Deleted")
 BY_UPI = "SELECT json, sandbox FROM records WHERE upi = ?"
 BY_PRODUCT = "SELECT json, sandbox FROM records WHERE product = ?"
 
+_decode = msgspec.json.Decoder(float_hook=Decimal).decode
+_sorted_json = msgspec.json.Encoder(decimal_format="number", order="sorted").encode
+
 Outcome = Literal["new", "updated", "unchanged", "outdated"]
 
 
@@ -29,7 +35,7 @@ class Put(NamedTuple):
 
 
 def stored(row: tuple[str, int]) -> StoredRecord:
-    return StoredRecord(orjson.loads(row[0]), bool(row[1]))
+    return StoredRecord(_decode(row[0]), bool(row[1]))
 
 
 def is_sandbox(record: Mapping[str, Any]) -> bool:
@@ -55,8 +61,9 @@ class RecordWriter:
         self._execute = connection.cursor().execute
         self._indexer = Indexer()
 
-    def put(self, record: Mapping[str, Any], text: str) -> Put:
-        """Store a record, whose JSON is `text`, unless the library has a later one for its UPI."""
+    def put(self, record: Mapping[str, Any]) -> Put:
+        """Store a record, unless the library has a later one for its UPI."""
+        text = dumps(record).decode()
         upi = record["Identifier"]["UPI"]
         row = self._execute("SELECT id, json FROM records WHERE upi = ?", (upi,)).fetchone()
         if row is None:
@@ -64,7 +71,7 @@ class RecordWriter:
             return Put("new")
         if row[1] == text:
             return Put("unchanged")
-        held = orjson.loads(row[1])
+        held = _decode(row[1])
         disputed = updated(held) == updated(record) and _substance(held) != _substance(record)
         ours, theirs = _precedence(held), _precedence(record)
         if theirs <= ours:
@@ -94,12 +101,21 @@ def _substance(record: Mapping[str, Any]) -> tuple[str, object]:
     return product_key(record), record["Identifier"].get("Status")
 
 
-def _precedence(record: Mapping[str, Any]) -> tuple[bool, str, int, int, bytes]:
+def _precedence(record: Mapping[str, Any]) -> tuple[bool, str, int, int, int, bytes]:
     """The DSB's before ours, then the later, the further on in life, and the fuller.
 
-    The text itself decides what is left, so that two records never tie unless they are equal.
+    Then comes the one with more structure, which a flattened export may have lost. The text itself
+    decides what is left, so that two records never tie unless they are equal.
     """
     status = record["Identifier"].get("Status")
-    text = orjson.dumps(record, option=orjson.OPT_SORT_KEYS)
     stage = STATUSES.index(status) if status in STATUSES else -1
-    return not is_sandbox(record), updated(record), stage, len(text), text
+    fields = list(fields_of(record))
+    structure = sum(path.count("/") + (not isinstance(value, str)) for path, value in fields)
+    return (
+        not is_sandbox(record),
+        updated(record),
+        stage,
+        len(fields),
+        structure,
+        _sorted_json(record),
+    )

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import count
 
-import orjson
-
 from upi_gen.library.records import BY_PRODUCT, BY_UPI, SANDBOX_REASON, RecordWriter, stored
 from upi_gen.library.schema import digest
 from upi_gen.reference import Json, product_key
@@ -25,9 +23,8 @@ def issue(connection: sqlite3.Connection, record: Json) -> None:
         "StatusReason": SANDBOX_REASON,
         "LastUpdateDateTime": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
     }
-    issued = record | {"Identifier": identifier}
     writer = RecordWriter(connection)
-    writer.put(issued, orjson.dumps(issued).decode())
+    writer.put(record | {"Identifier": identifier})
     writer.finish()
 
 

@@ -1,9 +1,10 @@
 """The library as its callers see it."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from upi_gen.conversion import to_json
 from upi_gen.library import sandbox
@@ -16,6 +17,9 @@ from upi_gen.matching import identify
 from upi_gen.pipeline import AnyRecord, Resolution
 from upi_gen.problems import Problem
 from upi_gen.reference import StoredRecord
+
+if TYPE_CHECKING:
+    from upi_gen.library.importer import Finding
 
 RecordT = TypeVar("RecordT", bound=AnyRecord)
 
@@ -119,6 +123,21 @@ class Library:
         """Notices that name the stored products closest to a record, and how each differs."""
         with self._database.reading() as connection:
             return nearest(connection, record)
+
+    def import_files(
+        self,
+        *paths: str | PathLike[str],
+        report: "Callable[[Finding], object] | None" = None,
+        progress: Callable[[Path, int, int], object] | None = None,
+    ) -> Counter[str]:
+        """Import files and folders, each file in one transaction, and count the outcomes.
+
+        `report` is told of all that is left out or is kept with a fault; by default that is logged.
+        `progress` is told the file at hand, the bytes read so far, and those of all the files.
+        """
+        from upi_gen.library.importer import import_files
+
+        return import_files(self._database, list(map(Path, paths)), report, progress)
 
     def issue(self, resolution: Resolution[RecordT]) -> Resolution[RecordT]:
         """Give a derived product a sandbox code, which it keeps. Other answers are left alone."""

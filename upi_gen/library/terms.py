@@ -4,6 +4,7 @@ A record is taken out of the index by stating its text again, so this is part of
 """
 
 from collections.abc import Mapping
+from decimal import Decimal
 from hashlib import blake2b
 from typing import Any
 
@@ -54,7 +55,7 @@ class Indexer:
             else:
                 # Objects in a list are left out: they restate the classification or an underlier.
                 for each in value if kind is list else [value]:
-                    if isinstance(each, str | int | float):
+                    if isinstance(each, str | int | Decimal):
                         pieces.append(self._piece(f"{path}/{key}", each))
 
     def _piece(self, path: str, value: object) -> str:

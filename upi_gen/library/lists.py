@@ -1,0 +1,104 @@
+"""Reference data in CSV: names, alternative IDs and proprietary indices."""
+
+import re
+import sqlite3
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from stdnum.isin import calc_check_digit
+
+from upi_gen.codes import IdSource
+from upi_gen.hints import squash
+from upi_gen.library.rows import RowError
+from upi_gen.problems import quote
+from upi_gen.products import PRODUCTS
+
+_ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
+_LEI = re.compile("[A-Z0-9]{18}[0-9]{2}")
+_SOURCES = [source.value for source in IdSource if source is not IdSource.ISIN]
+_ASSET_CLASSES = sorted({entry.header[0] for entry in PRODUCTS.values()})
+
+
+class ListKind(NamedTuple):
+    columns: tuple[str, ...]
+    counted_as: str
+    store: Callable[..., str | None]
+    """Takes a connection and a row's cells. Returns a remark if the row overruled another."""
+
+    def positions(self, heading: list[str]) -> list[list[int]]:
+        """For each of its columns, where it stands in a heading."""
+        names = list(map(squash, heading))
+        return [
+            [index for index, name in enumerate(names) if name == wanted]
+            for wanted in map(squash, self.columns)
+        ]
+
+
+def kinds_headed(heading: list[str]) -> list[ListKind]:
+    """The kinds of list whose columns are all there, in any order and case, among any others."""
+    return [kind for kind in KINDS if all(kind.positions(heading))]
+
+
+def _name_of_isin(connection: sqlite3.Connection, isin: str, name: str) -> None:
+    _name(connection, _isin(isin), name)
+
+
+def _name_of_lei(connection: sqlite3.Connection, lei: str, name: str) -> None:
+    if not (lei.isascii() and _LEI.fullmatch(lei.upper())):
+        raise RowError(f"{quote(lei)} is not an LEI")
+    _name(connection, lei.upper(), name)
+
+
+def _name(connection: sqlite3.Connection, identifier: str, name: str) -> None:
+    connection.execute(
+        """INSERT INTO listed_names VALUES (?, ?) ON CONFLICT (id)
+        DO UPDATE SET name = excluded.name WHERE excluded.name NOT IN ('', name)""",
+        (identifier, name),
+    )
+
+
+def _mapping(connection: sqlite3.Connection, source: str, identifier: str, isin: str) -> str | None:
+    key = (_one_of(source, _SOURCES, "source"), _text(identifier, "id"))
+    isin = _isin(isin)
+    held = connection.execute("SELECT isin FROM isins WHERE source = ? AND id = ?", key).fetchone()
+    if held == (isin,):
+        return None
+    connection.execute("INSERT OR REPLACE INTO isins VALUES (?, ?, ?)", (*key, isin))
+    return f"{' '.join(key)} now maps to {isin}, and no longer to {held[0]}" if held else None
+
+
+def _index(connection: sqlite3.Connection, index: str, asset_class: str) -> None:
+    row = (_text(index, "index"), _one_of(asset_class, _ASSET_CLASSES, "asset_class"))
+    connection.execute("INSERT OR IGNORE INTO proprietary_indices VALUES (?, ?)", row)
+
+
+def _isin(cell: str) -> str:
+    """Any sound ISIN: a firm's list may well hold some whose prefix the DSB does not take."""
+    isin = cell.upper()
+    if not (cell.isascii() and _ISIN.fullmatch(isin)):
+        raise RowError(f"{quote(cell)} is not an ISIN")
+    if calc_check_digit(isin[:-1]) != isin[-1]:
+        raise RowError(f"the check digit of the ISIN {isin} is wrong")
+    return isin
+
+
+def _text(cell: str, column: str) -> str:
+    if not cell or not cell.isprintable():
+        raise RowError(f"its {column} is empty, or has a character that cannot be printed")
+    return cell
+
+
+def _one_of(cell: str, values: Iterable[str], column: str) -> str:
+    for value in values:
+        if squash(value) == squash(cell):
+            return value
+    raise RowError(f"its {column} is {quote(cell)}, not one of {', '.join(values)}")
+
+
+KINDS = (
+    ListKind(("isin", "name"), "names", _name_of_isin),
+    ListKind(("lei", "name"), "names", _name_of_lei),
+    ListKind(("LEI", "Entity.LegalName"), "names", _name_of_lei),
+    ListKind(("source", "id", "isin"), "mappings", _mapping),
+    ListKind(("index", "asset_class"), "indices", _index),
+)

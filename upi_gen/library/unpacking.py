@@ -1,0 +1,93 @@
+"""From the paths that a person names to the documents inside them: folders, gzip and zip."""
+
+import gzip
+import io
+import lzma
+import os
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
+
+from upi_gen.files import FileError
+
+DAMAGE = (OSError, EOFError, UnicodeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
+"""What reading a damaged file can raise."""
+
+LOOK_AHEAD = 1 << 16
+
+_GZIP = b"\x1f\x8b"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_WORKBOOK_MEMBER = "[Content_Types].xml"
+_DEEPEST_PACKING = 4
+_SQLITE_SUFFIXES = ("", "-wal", "-shm", "-journal")
+
+
+class Document(NamedTuple):
+    name: str
+    stream: io.BufferedReader
+
+
+class CountingFile(io.FileIO):
+    """A file that knows how much of it has been read, whatever unpacks it."""
+
+    bytes_read = 0
+
+    def readinto(self, buffer: Any) -> int:
+        size = super().readinto(buffer) or 0
+        self.bytes_read += size
+        return size
+
+
+def files_under(paths: Iterable[Path], library: Path) -> list[Path]:
+    """Each file named, and each that is not hidden in each folder named. Never the library."""
+    own = {Path(f"{library.resolve()}{suffix}") for suffix in _SQLITE_SUFFIXES}
+    files: list[Path] = []
+    for path in paths:
+        path.stat()  # A mistyped name stops the import before it starts.
+        files += _walk(path, set()) if path.is_dir() else [path]
+    return [file for file in files if Path(os.path.realpath(file)) not in own]
+
+
+def documents(name: str, packed: Any, depth: int = 0) -> Iterator[Document]:
+    """The documents in a binary stream, which may be one itself. Its first bytes tell."""
+    stream = io.BufferedReader(packed, LOOK_AHEAD)
+    start = stream.peek(4)
+    if not start.startswith((_GZIP, *_ZIP)):
+        yield Document(name, stream)
+    elif depth == _DEEPEST_PACKING:
+        raise FileError(f"archives are nested more than {_DEEPEST_PACKING} deep")
+    elif start.startswith(_GZIP):
+        yield from documents(name, gzip.GzipFile(fileobj=stream), depth + 1)
+    else:
+        yield from _members(name, stream, depth + 1)
+
+
+def _members(name: str, stream: io.BufferedReader, depth: int) -> Iterator[Document]:
+    if not stream.seekable():
+        raise FileError("a zip archive cannot be read from a pipe")
+    try:
+        with zipfile.ZipFile(stream) as archive:
+            if _WORKBOOK_MEMBER in archive.namelist():
+                raise FileError("this is an Office document. Save it as CSV")
+            for member in archive.infolist():
+                if not member.is_dir() and not _is_hidden(PurePosixPath(member.filename).name):
+                    with archive.open(
+                        member.filename if member.flag_bits & 1 else member
+                    ) as packed:
+                        yield from documents(f"{name}/{member.filename}", packed, depth)
+    except (RuntimeError, ValueError) as error:  # A password, or a method that zipfile lacks.
+        raise FileError(f"the archive cannot be unpacked: {error}") from None
+
+
+def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    if folder.resolve() not in seen:  # A link may lead back up.
+        seen.add(folder.resolve())
+        for path in sorted(folder.iterdir()):
+            if not _is_hidden(path.name):
+                yield from _walk(path, seen) if path.is_dir() else [path]
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith(".") or name in ("Thumbs.db", "desktop.ini")
