@@ -71,7 +71,7 @@ MESSAGES = {
     ),
     "sandbox_superseded": Message(
         "notice",
-        "The DSB has since issued {upi} for the product that {code} stands for",
+        "The DSB has since issued {upi} for the product that the sandbox code {sandbox} stands for",
         "Use {upi} in its place",
     ),
     "unreadable_file": Message("problem", "The file cannot be imported: {reason}", ""),

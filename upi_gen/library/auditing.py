@@ -1,20 +1,20 @@
 """Holding our rules against the DSB's records."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from attrs import field, frozen
 from returns.result import Success
 
 from upi_gen.codes.lookups import EQUITY_INDEX_ISINS
 from upi_gen.conversion import request_from_record, to_json
+from upi_gen.library.describing import product_name
 from upi_gen.library.fields import mismatches, section, stated
 from upi_gen.library.naming import MARK, Marking
 from upi_gen.library.store import Library
 from upi_gen.pipeline import resolve
 from upi_gen.problems import Problem
-from upi_gen.product import HEADER_FIELDS
 from upi_gen.reference import Reference, StoredRecord
 
 _AGEING = ("CFI", "UnderlyingRecord")
@@ -36,36 +36,30 @@ class Difference(NamedTuple):
     detail: str
 
 
-@frozen
-class Audit:
-    records: dict[str, int] = field(factory=dict)
-    """How many records of each product were read."""
-    agreeing: dict[str, int] = field(factory=dict)
-    differences: list[Difference] = field(factory=list)
+class Audit(NamedTuple):
+    products: dict[str, Counter[str]]
+    """For each product, how many of its records `agree`, `differ` or are `unchecked`."""
+    differences: list[Difference]
 
 
 def audit(library: Library, records: Iterable[StoredRecord] | None = None) -> Audit:
     """Resolve the request of each of the DSB's records, by default all, and compare the two."""
     reference = Marking(library)
-    result = Audit()
+    products: dict[str, Counter[str]] = defaultdict(Counter)
     found: dict[tuple[str, str, _Kind], Difference] = {}
     for record in library.records() if records is None else records:
         if record.sandbox:
             continue
         product = product_name(record)
         differences = {each[:2]: each[2] for each in _compare(record, reference)}
-        result.records[product] = result.records.get(product, 0) + 1
-        result.agreeing[product] = result.agreeing.get(product, 0) + (not differences)
+        kinds = {kind for _, kind in differences}
+        outcome = "differ" if kinds - {"unchecked"} else "unchecked" if kinds else "agree"
+        products[product][outcome] += 1
         for (path, kind), detail in differences.items():
             first = Difference(product, path, kind, 0, record.upi, detail)
             first = found.get((product, path, kind), first)
             found[product, path, kind] = first._replace(records=first.records + 1)
-    result.differences.extend(sorted(found.values()))
-    return result
-
-
-def product_name(record: StoredRecord) -> str:
-    return ".".join(record.field(name) or "?" for name in HEADER_FIELDS[:3])
+    return Audit(dict(products), sorted(found.values()))
 
 
 def _compare(record: StoredRecord, reference: Reference) -> Iterator[tuple[str, _Kind, str]]:

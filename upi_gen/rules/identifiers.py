@@ -37,6 +37,18 @@ def is_upi(code: str) -> bool:
     return bool(_UPI.fullmatch(code)) and upi_check_character(code[:-1]) == code[-1]
 
 
+def why_not_a_upi(code: str) -> str | None:
+    """What is wrong with a code, if anything is.
+
+    >>> why_not_a_upi("QZXQ4R16245B")
+    'its check character is wrong, so one of its characters is mistyped'
+    """
+    if not _UPI.fullmatch(code):
+        return "a UPI is QZ and ten more digits or capitals, none of them a vowel or Y"
+    wrong = "its check character is wrong, so one of its characters is mistyped"
+    return None if is_upi(code) else wrong
+
+
 def check_isin(isin: str) -> Problem | None:
     """An ISIN has the right pattern, a known prefix and the right check digit.
 

@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 from upi_gen.codes import IdSource, Seniority
 from upi_gen.codes.lookups import EQUITY_INDEX_ISINS
 from upi_gen.problems import Problem, problem, quote
-from upi_gen.reference import Reference
+from upi_gen.reference import Reference, successor_of
 from upi_gen.rules.identifiers import OTHER, check_isin, is_upi, other_is_its_own_name
 from upi_gen.values import Debt, EquityIndex, Security, Swap, Underlying
 
@@ -70,6 +70,8 @@ def check_swap(
     if reasons:
         hint = f"{upi} does not fit: {reasons[0]}"
         return problem("unsuitable_underlier", hint=hint, asset_class=criteria["AssetClass"][0])
+    if record.sandbox and (successor := successor_of(record, reference)):
+        return problem("sandbox_superseded", sandbox=upi, upi=successor.upi)
     return problem("sandbox_code", upi=upi) if record.sandbox else None
 
 
