@@ -2,7 +2,7 @@
 
 from returns.result import Failure, Success
 
-from upi_gen import resolve, to_json
+from upi_gen import InMemoryReference, resolve, to_json
 from upi_gen.product import HEADER_FIELDS
 
 ISIN = "US4592001014"
@@ -13,6 +13,13 @@ BASKET = {"Basket": {}}
 SCHEDULE = {"NotionalSchedule": "Constant", "DeliveryType": "PHYS"}
 CALL = {"OptionType": "CALL", "OptionExerciseStyle": "EURO"}
 VANILLA = {"ValuationMethodorTrigger": "Vanilla"}
+
+
+class Underliers(InMemoryReference):
+    """Serves underliers and never the answer, so that every record is really derived."""
+
+    def matches(self, key):
+        return ()
 
 
 def request(product, *parts, **attributes):

@@ -127,12 +127,29 @@ class Sampler:
         """A request that resolves: under strict, unless it may hold `retired` inputs."""
         return self._resolved(product, retired)[0]
 
+    def stating(self, product, **attributes):
+        """A valid request with these attributes at its top level, but for those given as None."""
+        for _ in range(_PATIENCE):
+            request = self.draw(product)
+            stated = (request["Attributes"] | attributes).items()
+            request["Attributes"] = {name: value for name, value in stated if value is not None}
+            result = resolve(request, self.reference)
+            if isinstance(result, Success):
+                return request
+        raise AssertionError(f"No valid request for {product.name}: {result.failure()}")
+
     def distinct(self, count=None, among=None):
         """Strict-valid requests for each product in turn, every one for a different record.
 
         None is for one of the `swaps`. A product drops out when it runs short of records.
         """
         return islice(self._distinct(products() if among is None else among), count)
+
+    def hold(self, swap):
+        """Put one more swap's record in the reference data, under a new code."""
+        self.swaps.append(with_identifier(swap, random_upi(self.rng)))
+        self._fitting.clear()
+        self.reference = self._reference()
 
     def identifier(self, source, product=None):
         """A good underlier ID. Half of the ISINs and LEIs have no name in the reference data."""

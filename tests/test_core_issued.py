@@ -5,7 +5,7 @@ from collections import Counter
 import cattrs
 import pytest
 
-from tests.building import LEI, record, request, resolution, underlier
+from tests.building import LEI, Underliers, record, request, resolution, underlier
 from tests.equivalents import in_smaller_units, mirrored
 from tests.mutations import dropped, nodes
 from tests.sampling import with_identifier
@@ -16,13 +16,6 @@ pytestmark = pytest.mark.conformance
 
 NOT_DERIVED = ("CFI", "UnderlyingRecord")
 """Optional arrays that the DSB adds to a record."""
-
-
-class Underliers(InMemoryReference):
-    """Serves underliers and never the answer, so that every record is really derived."""
-
-    def matches(self, key):
-        return ()
 
 
 @pytest.fixture(scope="module")
