@@ -44,7 +44,7 @@ def configure_converter(converter: BaseConverter) -> None:
 
 def to_json(value: ProductRequest[Any] | ProductRecord[Any, Any]) -> Json:
     """The DSB's wire form of a request or a record, as plain values that the caller may keep."""
-    if not isinstance(value, ProductRequest | ProductRecord):
+    if not isinstance(value, (ProductRecord, ProductRequest)):
         raise TypeError(f"to_json takes a Request or a Record, not {type(value).__name__}")
     wire: Json = _CONVERTER.unstructure(value)
     return wire

@@ -53,7 +53,7 @@ def product_key(record: Mapping[str, Any]) -> str:
     parts = [record.get("Header"), record.get("Attributes")]
     try:
         key = _encode_sorted(parts).decode()
-        if key.isascii() and key.isprintable():
+        if key.isascii() and "\x7f" not in key:
             return key  # The same text as below, several times sooner.
     except (TypeError, ValueError):
         pass

@@ -205,3 +205,7 @@ class Underlying(Generic[U_co]):
 
     asset_type: AssetType
     underlier: U_co
+
+    def on(self, underlier: Underlier) -> "Underlying[Underlier]":
+        """The same asset type on an underlier that a rule may have restated."""
+        return self if underlier is self.underlier else Underlying(self.asset_type, underlier)

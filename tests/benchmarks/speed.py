@@ -19,6 +19,8 @@ import fastjsonschema
 import jsonschema
 import jsonschema_rs
 import msgspec
+from referencing import Registry
+from referencing.jsonschema import DRAFT4
 
 from tests.running import COMMAND, EXAMPLES, environment
 from tests.sampling import Sampler
@@ -29,27 +31,45 @@ from upi_gen.files.json_job import answer_lines
 from upi_gen.files.json_text import dumps
 
 BATCH = 1000
+
+
+def with_jsonschema(template, codesets):
+    resources = [(uri, DRAFT4.create_resource(each)) for uri, each in codesets.items()]
+    registry = Registry().with_resources(resources).crawl()
+    return jsonschema.Draft4Validator(template, registry=registry).validate
+
+
+def with_fastjsonschema(template, codesets):
+    return fastjsonschema.compile(template, handlers={"dsb": codesets.get}, use_default=False)
+
+
+def with_jsonschema_rs(template, codesets):
+    return jsonschema_rs.Draft4Validator(template, retriever=codesets.get).validate
+
+
 PEERS = {
-    "jsonschema": lambda schema: jsonschema.Draft4Validator(schema).validate,
-    "fastjsonschema": lambda schema: fastjsonschema.compile(schema, use_default=False),
-    "jsonschema-rs": lambda schema: jsonschema_rs.Draft4Validator(schema).validate,
+    "jsonschema": with_jsonschema,
+    "fastjsonschema": with_fastjsonschema,
+    "fastjsonschema, code sets inlined": lambda template, codesets: with_fastjsonschema(
+        inlined(template, codesets), codesets
+    ),
+    "jsonschema-rs": with_jsonschema_rs,
 }
 
 
-def inlined(node, folder):
-    """A template with its code sets in place, so that no peer pays for following a reference."""
+def inlined(node, codesets):
+    """A template with its code sets in place, which spares a peer a call for each."""
     if isinstance(node, list):
-        return [inlined(each, folder) for each in node]
+        return [inlined(each, codesets) for each in node]
     if not isinstance(node, dict):
         return node
     if "$ref" in node:
-        codeset = json.loads((folder / node["$ref"]).read_bytes())
-        return {"type": "string", "enum": codeset["enum"]}
-    return {key: inlined(each, folder) for key, each in node.items()}
+        return {"type": "string", "enum": codesets[node["$ref"]]["enum"]}
+    return {key: inlined(each, codesets) for key, each in node.items()}
 
 
-def peer(compile_schema, schemas):
-    validators = {header: compile_schema(schema) for header, schema in schemas.items()}
+def peer(compile_schema, schemas, codesets):
+    validators = {header: compile_schema(schema, codesets) for header, schema in schemas.items()}
 
     def job(entries):
         lines = []
@@ -80,10 +100,18 @@ def throughput(templates, sampler, among, count):
     schemas = {}
     for product in among:
         (path,) = templates.rglob(f"Request.{'.'.join(product.header)}.json")
-        schemas[tuple(product.header)] = inlined(json.loads(path.read_bytes()), path.parent)
+        schemas[tuple(product.header)] = json.loads(
+            path.read_text("utf-8").replace("../..", "dsb://local")
+        )
+    codesets = {
+        f"dsb://local/codesets/{path.name}": json.loads(path.read_bytes())
+        for path in templates.glob("codesets/*.json")
+    }
     resolver = Resolver(reference=sampler.reference)
     assert set(answer_lines(resolver, entries)[1]) == {"derived"}
-    works = {name: peer(compile_schema, schemas) for name, compile_schema in PEERS.items()}
+    works = {
+        name: peer(compile_schema, schemas, codesets) for name, compile_schema in PEERS.items()
+    }
     works["upi-gen"] = lambda batch: answer_lines(resolver, batch)
     jobs = {
         name: lambda work=work: [work(batch) and None for batch in batches]
@@ -93,7 +121,7 @@ def throughput(templates, sampler, among, count):
     print(f"{len(entries):,} distinct requests over {len(among)} products, on one core")
     for name, seconds in best.items():
         ratio = seconds / best["upi-gen"]
-        print(f"  {name:15}{seconds / len(entries) * 1e6:8.1f} µs  {ratio:6.2f} times our time")
+        print(f"  {name:34}{seconds / len(entries) * 1e6:8.1f} µs  {ratio:6.2f} times our time")
     return requests
 
 

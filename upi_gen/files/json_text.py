@@ -37,11 +37,14 @@ def loads(text: str | bytes, *, first_line: int = 1) -> Any:
         text = text.decode("utf-8-sig", "surrogateescape")
     if len(text) > LONGEST_REQUEST:
         raise JsonError(too_large())
-    if text.count("{") + text.count("[") <= DEEPEST_NESTING and "\\" not in text:
+    colons = text.count(":")
+    # An object inside another follows a colon, so few colons and no array mean little depth.
+    shallow = colons < DEEPEST_NESTING and "[" not in text
+    if (shallow or text.count("{") + text.count("[") <= DEEPEST_NESTING) and "\\" not in text:
         try:
             value = _decode(text)
             # A duplicate key takes a colon with it when it is dropped.
-            if dumps(value).count(b":") == text.count(":"):
+            if dumps(value).count(b":") == colons:
                 return value
         except (ValueError, ArithmeticError, msgspec.MsgspecError):
             pass

@@ -37,7 +37,7 @@ def reduce_terms(underlier: T) -> T:
         if (term := reduce_term(underlier.term)) is not underlier.term:
             reduced = type(underlier)(underlier.name, term, underlier.series, underlier.version)
     elif isinstance(underlier, Underlying):
-        reduced = Underlying(underlier.asset_type, reduce_terms(underlier.underlier))
+        reduced = underlier.on(reduce_terms(underlier.underlier))
     return cast(T, reduced)
 
 

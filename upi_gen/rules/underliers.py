@@ -12,19 +12,20 @@ from upi_gen.values import Debt, EquityIndex, Security, Swap, Underlying
 
 T = TypeVar("T")
 
+_ISIN = IdSource.ISIN
 _MULTI_ASSET = "Other"
 
 
 def check_source(source: IdSource, reference: Reference) -> Problem | None:
     """The caller is permitted to use the source of an alternative ID."""
-    if source is IdSource.ISIN or reference.permits(source):
+    if source is _ISIN or reference.permits(source):
         return None
     return problem("source_not_permitted", source=source)
 
 
 def check_security(identifier: str, source: IdSource, reference: Reference) -> Problem | None:
     """An ISIN is valid, and an alternative ID maps to one in the reference data."""
-    if source is IdSource.ISIN:
+    if source is _ISIN:
         return check_isin(identifier)
     if not reference.permits(source):
         return None
@@ -36,7 +37,7 @@ def check_security(identifier: str, source: IdSource, reference: Reference) -> P
 
 def check_equity(identifier: str, source: IdSource, reference: Reference) -> Problem | None:
     """An ISIN is valid or is OTHER, and an alternative ID maps to one in the reference data."""
-    if identifier == OTHER and source is IdSource.ISIN:
+    if identifier == OTHER and source is _ISIN:
         return other_is_its_own_name()
     return check_security(identifier, source, reference)
 
@@ -77,15 +78,13 @@ def check_swap(
 
 def map_to_isin(underlier: T, reference: Reference) -> T:
     """State a security by its ISIN, when it was given by an alternative ID."""
-    mapped: object = underlier
-    if isinstance(underlier, Security):
-        if underlier.source is not IdSource.ISIN:
-            mapped = Security(reference.isin(underlier.source, underlier.id) or underlier.id)
-    elif isinstance(underlier, Debt):
-        mapped = Debt(map_to_isin(underlier.obligor, reference), underlier.seniority)
-    elif isinstance(underlier, Underlying):
-        mapped = Underlying(underlier.asset_type, map_to_isin(underlier.underlier, reference))
-    return cast(T, mapped)
+    if isinstance(underlier, Security) and underlier.source is not _ISIN:
+        return cast(T, Security(reference.isin(underlier.source, underlier.id) or underlier.id))
+    if isinstance(underlier, Debt):
+        return cast(T, Debt(map_to_isin(underlier.obligor, reference), underlier.seniority))
+    if isinstance(underlier, Underlying):
+        return cast(T, underlier.on(map_to_isin(underlier.underlier, reference)))
+    return underlier
 
 
 def index_name_to_isin(underlier: T) -> T:
@@ -94,12 +93,11 @@ def index_name_to_isin(underlier: T) -> T:
     >>> index_name_to_isin(EquityIndex("KOSPI 200")).id
     'KRD020020016'
     """
-    mapped: object = underlier
     if isinstance(underlier, EquityIndex) and underlier.name in EQUITY_INDEX_ISINS:
-        mapped = Security(EQUITY_INDEX_ISINS[underlier.name])
-    elif isinstance(underlier, Underlying):
-        mapped = Underlying(underlier.asset_type, index_name_to_isin(underlier.underlier))
-    return cast(T, mapped)
+        return cast(T, Security(EQUITY_INDEX_ISINS[underlier.name]))
+    if isinstance(underlier, Underlying):
+        return cast(T, underlier.on(index_name_to_isin(underlier.underlier)))
+    return underlier
 
 
 def field_of_swap(swap: Swap, field: str, reference: Reference) -> str:
