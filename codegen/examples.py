@@ -6,7 +6,7 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from attrs import Factory, define, frozen
+from attrs import Factory, define, evolve, frozen
 
 from codegen.model import Part, Product, Spec
 from codegen.tables import Row, keyed, read_folder
@@ -24,6 +24,7 @@ _CELLS = {
     "index": "field value",
     "permitted": "value",
     "stored": "field value as",
+    "amended": "field value as",
     "record": "field value as",
     "answer": "field value as",
     "problem": "field value as",
@@ -63,6 +64,8 @@ class Stored:
     example: str
     upi: str
     status: str
+    amendments: tuple[tuple[tuple[str, ...], object], ...] = ()
+    """Values that take the place of the record's own, each after its path."""
 
 
 @define
@@ -108,8 +111,7 @@ class _Reader:
         for rows in runs:
             first = rows[0]
             first.one_of("role", _OPENING, "role for an example's first row")
-            first.required("value")
-            bases = first.phrases("value")
+            bases = first.phrases("value") or first.fail("value", "this cell names nothing")
             for base in bases:
                 name = first["example"] if len(bases) == 1 else f"{first['example']} [{base}]"
                 self.runs[name] = base, rows
@@ -173,6 +175,13 @@ class _Reader:
                     row.fail("value", "that example is rejected, so it has no record")
                 status = row.one_of("as", _STATUSES, "status", row["as"] or "New")
                 data.stored[row.required("field")] = Stored(held.name, row["field"], status)
+            case "amended":
+                upi, *path = _keys(row)
+                stored = row.find("field", data.stored, "stored UPI", upi)
+                if not path:
+                    row.fail("field", "give the UPI, then a path in its record")
+                amendments = (*stored.amendments, (tuple(path), _value(row)))
+                data.stored[upi] = evolve(stored, amendments=amendments)
             case "record":
                 example.values.append(Expected(row, ("record", *_keys(row)), _value(row)))
             case "answer":

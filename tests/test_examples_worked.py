@@ -1,15 +1,13 @@
-"""Each worked example gives the values that its source states."""
+"""Each worked example gives the values that its source states, and its whole answer is pinned."""
+
+from collections.abc import Mapping
 
 import pytest
 
 from codegen.examples import ABSENT
-from tests.worked_examples import answer_of, examples, starter_reference
+from tests.worked_examples import answer_of, examples, is_worded, place, starter_reference
 from upi_gen import catalog, resolve
 from upi_gen.products import PRODUCTS
-
-
-def place(row):
-    return f"{row.file}, line {row.line}"
 
 
 def value_at(wire, keys):
@@ -20,23 +18,50 @@ def value_at(wire, keys):
     return wire
 
 
-def stated(findings):
-    return sorted((each.code, each.path, each.message) for each in findings)
+def assert_among(stated, given):
+    here = [each for each in given if (each["code"], each["path"]) == (stated.code, stated.path)]
+    assert any(is_worded(each["message"], stated.message) for each in here), (
+        f"{place(stated.row)}: not among {given}"
+    )
 
 
-def given(findings):
-    return sorted((each["code"], each["path"], each["message"]) for each in findings)
+def outline(wire, indent=""):
+    """JSON as indented lines, which are easier to read against a document."""
+    for key, value in wire.items():
+        if key == "Header":
+            yield f"{indent}{key}: {' : '.join(value.values())}"
+        elif key in ("problems", "notices"):
+            for each in value:
+                yield f"{indent}{key[:-1]} {each['code']} at {each['path'] or 'the top'}"
+                yield f"{indent}  {each['message']}"
+                yield from [f"{indent}  hint: {each['hint']}"] if each["hint"] else []
+        elif key == "record":
+            yield from outline(value or {}, indent)
+        elif isinstance(value, Mapping):
+            yield f"{indent}{key}"
+            yield from outline(value, f"{indent}  ")
+        else:
+            yield f"{indent}{key}: {value}"
 
 
 @pytest.mark.parametrize("name", examples())
 def test_an_example_gives_the_answer_that_its_source_states(name):
     example = examples()[name]
     answer = answer_of(example)
-    assert given(answer["problems"]) == stated(example.problems), place(example.row)
-    for notice in example.notices:
-        assert stated([notice])[0] in given(answer["notices"]), place(notice.row)
+    assert len(answer["problems"]) == len(example.problems), (
+        f"{place(example.row)}: {answer['problems']}"
+    )
+    for stated in example.problems:
+        assert_among(stated, answer["problems"])
+    for stated in example.notices:
+        assert_among(stated, answer["notices"])
     for expected in example.values:
         assert value_at(answer, expected.keys) == expected.value, place(expected.row)
+
+
+@pytest.mark.parametrize("name", examples())
+def test_an_answer_is_as_pinned(name, snapshot):
+    assert "\n".join(outline(answer_of(examples()[name]))) == snapshot
 
 
 def test_every_product_has_an_example_that_todays_templates_accept():

@@ -1,6 +1,8 @@
 """The worked examples of spec/examples/, with the reference data that each needs."""
 
-from functools import cache
+import re
+from functools import cache, reduce
+from operator import getitem
 from pathlib import Path
 
 from codegen.composition import Composer
@@ -28,6 +30,8 @@ def stored_records(example):
     for stored in example.reference.stored.values():
         held = examples()[stored.example]
         record = to_json(resolve(held.request, reference_of(held)).unwrap().record)
+        for (*outer, key), value in stored.amendments:
+            reduce(getitem, outer, record)[key] = value
         identifier = {
             "UPI": stored.upi,
             "Status": "New" if stored.status == "sandbox" else stored.status,
@@ -80,3 +84,12 @@ def starter_underliers():
 def starter_reference():
     """Reference data with which every request of `catalog.example` is valid."""
     return InMemoryReference(starter_underliers())
+
+
+def place(row):
+    return f"{row.file}, line {row.line}"
+
+
+def is_worded(message, wording):
+    """Whether a message has a wording, in which `*` stands for any text."""
+    return re.fullmatch(".*".join(map(re.escape, wording.split("*"))), message) is not None

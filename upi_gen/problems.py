@@ -45,13 +45,15 @@ class Rejection:
 def problem(code: str, path: str = "", *, hint: str | None = None, **details: object) -> Problem:
     """Word a problem or a notice from its row in the table of messages.
 
+    The DSB has other words for some fields, and for some code lists and types, named by `kind`.
+
     >>> problem("missing_field", "/Attributes/DeliveryType").message
     'Must have property DeliveryType'
     """
     parent, _, field = path.rpartition("/")
     details = {"path": path, "parent": parent, "field": field, **details}
     row = MESSAGES[code]
-    text = WORDINGS.get((code, field), row.text)
+    text = WORDINGS.get((code, field)) or WORDINGS.get((code, str(details.get("kind"))), row.text)
     return Problem(code, path, text.format(**details), hint or row.hint.format(**details) or None)
 
 

@@ -68,7 +68,7 @@ def _lists(words: Vocabulary) -> str:
 def _scalar(scalar: Scalar) -> str:
     row = scalar.row
     if scalar.kind == "text":
-        return f"Text({row['pattern']!r})" if row["pattern"] else "Text()"
+        return f"Text({row['pattern']!r}, {scalar.name!r})" if row["pattern"] else "Text()"
     nonzero = ", nonzero=True" if row["nonzero"] else ""
     return f"Integer({row.integer('minimum')}, {row.integer('maximum')}{nonzero})"
 

@@ -152,7 +152,7 @@ MESSAGES = {
         "",
     ),
     "pattern_mismatch": Message(
-        "problem", "Value must match the pattern {pattern}.", "{value} does not"
+        "problem", "Value must match the pattern {pattern}.", "{value} does not match {pattern}"
     ),
     "unusable_text": Message(
         "problem",
@@ -302,4 +302,21 @@ WORDINGS = {
         "zero_not_allowed",
         "UnderlyingCreditIndexVersion",
     ): "Error: Index Series and Index Version can only be zero if there are more than 1 Underlying Instrument Indices or at least 1 Index Prop.",
+    (
+        "not_in_list",
+        "floating_rates",
+    ): "Error: Reference Rate: instance value ({value}) not found in enum (possible values: [{values}])",
+    (
+        "not_in_list",
+        "inflation_rates",
+    ): "Error: Reference Rate: instance value ({value}) not found in enum (possible values: [{values}])",
+    (
+        "not_in_list",
+        "all_rates",
+    ): "Error: Reference Rate: instance value ({value}) not found in enum (possible values: [{values}])",
+    (
+        "not_in_list",
+        "commodity_prices",
+    ): "Error: Reference Rate: instance value ({value}) not found in enum (possible values: [{values}])",
+    ("pattern_mismatch", "isin_or_other"): "Error: ISIN/s must be valid.",
 }

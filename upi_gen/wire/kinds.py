@@ -72,7 +72,7 @@ class Codes(Kind):
     def fault(self, value: object, path: str, label: str) -> Problem:
         if not isinstance(value, str):
             return wrong_type(value, path, "string")
-        return not_listed(value, path, label, self.values)
+        return not_listed(value, path, label, self.values, self.name)
 
     def retirement(self, value: object) -> Retirement | None:
         return self.retired.get(str(value))
@@ -134,8 +134,9 @@ class Integer(Kind):
 class Text(Kind):
     """Printable text that is not blank, and matches a pattern if there is one."""
 
-    def __init__(self, pattern: str | None = None) -> None:
+    def __init__(self, pattern: str | None = None, name: str = "") -> None:
         self.pattern = pattern
+        self.name = name
 
     def read(self, value: object) -> object | None:
         if not (isinstance(value, str) and value.isprintable() and value.strip()):
@@ -146,7 +147,8 @@ class Text(Kind):
         if not isinstance(value, str):
             return wrong_type(value, path, "string")
         if self.pattern:
-            return problem("pattern_mismatch", path, pattern=self.pattern, value=quote(value))
+            details = {"kind": self.name, "pattern": self.pattern, "value": quote(value)}
+            return problem("pattern_mismatch", path, hint=None, **details)
         return problem("unusable_text", path, value=quote(value))
 
 
@@ -277,12 +279,13 @@ def wrong_type(value: object, path: str, expected: str, hint: str | None = None)
     return problem("wrong_type", path, hint=hint, found=json_type(value), expected=expected)
 
 
-def not_listed(value: object, path: str, label: str, allowed: Iterable[str | int]) -> Problem:
+def not_listed(
+    value: object, path: str, label: str, allowed: Iterable[str | int], kind: str = ""
+) -> Problem:
     values = tuple(allowed)
     hint = did_you_mean(value, map(str, values))
-    return problem(
-        "not_in_list", path, hint=hint, label=label, value=quote(value), values=listed(values)
-    )
+    shown = {"value": quote(value), "values": listed(values)}
+    return problem("not_in_list", path, hint=hint, kind=kind, label=label, **shown)
 
 
 def listed(values: tuple[str | int, ...]) -> str:
