@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from codegen.diff.command import diff
 from codegen.output import generate, outdated, write
 from codegen.tables import SpecError
 
@@ -17,6 +18,9 @@ ROOT = Path(__file__).resolve().parent.parent
 def main(context: click.Context, check: bool) -> None:
     """Write the generated code from the tables in spec/. Exit 2 if a table is at fault."""
     if context.invoked_subcommand:
+        if check:
+            raise click.UsageError(f"--check does not go with {context.invoked_subcommand}.")
+        context.obj = ROOT
         return
     try:
         files = generate(ROOT)
@@ -33,6 +37,8 @@ def main(context: click.Context, check: bool) -> None:
         click.echo("Run `python -m codegen`.", err=True)
         sys.exit(1)
 
+
+main.add_command(diff)
 
 if __name__ == "__main__":
     main(prog_name="python -m codegen")

@@ -13,7 +13,7 @@ from codegen.composition import Composer
 from codegen.model import Field, Part
 from codegen.naming import constant, identifier, snake
 from codegen.tables import Row, grouped
-from codegen.vocabulary import EVIDENCE, CodeList
+from codegen.vocabulary import EVIDENCE, CodeList, Lookup
 
 ALWAYS = "True"
 _PLACEHOLDER = re.compile(r"\{([^{}:]*)(?::([^{}]*))?\}")
@@ -54,12 +54,29 @@ class Output:
         return "; ".join(dict.fromkeys(each for row in self.rows for each in row.phrases("source")))
 
 
+@frozen
+class Gap:
+    """A value that a table lacks."""
+
+    value: str
+    lookup: Lookup
+
+
 class Derivation:
-    """The statements that derive the fields of a product, or of one block held in `holder`."""
+    """The statements that derive the fields of a product, or of one block held in `holder`.
+
+    The first gap is an error, unless there is a list of `gaps` to collect them all in.
+    """
 
     def __init__(
-        self, composer: Composer, part: Part, holder: str = "attributes", stem: str = ""
+        self,
+        composer: Composer,
+        part: Part,
+        holder: str = "attributes",
+        stem: str = "",
+        gaps: list[Gap] | None = None,
     ) -> None:
+        self.gaps = gaps
         self.composer = composer
         self.words = composer.vocabulary
         self.part = part
@@ -94,7 +111,7 @@ class Derivation:
 
     def _block(self, field: Field, block: Part) -> list[Output]:
         name = field.attribute
-        inner = Derivation(self.composer, block, name, f"{name}_")
+        inner = Derivation(self.composer, block, name, f"{name}_", self.gaps)
         outputs = inner.outputs()
         if outputs:
             self.lines += [f"{each.attribute} = None" for each in outputs]
@@ -238,17 +255,19 @@ class Derivation:
         if value.possible is None:
             row.fail("template", f"{name} has no list of values, so it cannot be looked up")
         for each, origin in value.possible.items():
-            if each not in lookup.results:
+            if each not in lookup.results and self.gaps is not None:
+                self.gaps.append(Gap(each, lookup))
+            elif each not in lookup.results:
                 column = next((c for c, cell in origin.cells.items() if cell == each), "template")
                 origin.fail(column, f"{each!r} has no {lookup.place}, which {self.part.name} needs")
-        possible = {lookup.results[each]: row for each in value.possible}
+        possible = {lookup.results[each]: row for each in value.possible if each in lookup.results}
         doubtful = [each in lookup.inferred for each in value.possible]
         reference = f"{lookup.module}.{constant(table)}"
         inferred = value.inferred
         if any(doubtful):
             always = all(doubtful) and not value.optional
             inferred += (ALWAYS if always else f"{value.code} in {reference}_INFERRED",)
-        if value.text is not None:
+        if value.text is not None and possible:
             return evolve(_text(lookup.results[value.text], row), inferred=inferred)
         code = f"{reference}.get({value.code})" if value.optional else f"{reference}[{value.code}]"
         return Value(code, possible, None, value.optional, inferred)
