@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 
 from upi_gen.answers import Answer, Resolver
 from upi_gen.blotters.cells import content
-from upi_gen.blotters.headings import SOURCE, UNIT, VALUE, Renames
+from upi_gen.blotters.headings import Renames
 from upi_gen.blotters.notation import Notation
 from upi_gen.blotters.results import Checked
 from upi_gen.blotters.rows import RowReader, Spot
@@ -19,7 +19,7 @@ from upi_gen.catalog import product_of
 from upi_gen.files.json_input import Entry
 from upi_gen.files.json_job import answer_entry
 from upi_gen.files.json_text import JsonError, loads
-from upi_gen.problems import Problem, problem
+from upi_gen.problems import problem
 from upi_gen.product import Header
 
 T = TypeVar("T")
@@ -81,14 +81,13 @@ def sources(batch: Batch) -> list[str]:
 def check_row(reader: RowReader, resolver: Resolver, cells: Sequence[str]) -> Checked:
     """One row's answer, with the problems of its cells and those of its request together."""
     reading = reader.read(cells)
-    problems, notices = tuple(reading.problems), tuple(reading.notices)
+    problems, notices = tuple(reading.filling.problems), tuple(reading.filling.notices)
     if reading.request is None:
         answer = Answer("rejected", None, problems, notices)
     elif problems:
         rest = evolve(resolver, issue=False, nearest=False).answer(reading.request).problems
-        # A cell that could not be read leaves a gap, which the rules would report again.
-        gaps = tuple(found.path for found in problems)
-        problems += tuple(found for found in rest if not _is_in(found, gaps))
+        gaps = tuple(f"{path}/" for path in reading.filling.gaps)
+        problems += tuple(found for found in rest if not f"{found.path}/".startswith(gaps))
         answer = Answer("rejected", None, problems, notices)
     else:
         answer = resolver.answer(reading.request)
@@ -149,15 +148,6 @@ def _getter(positions: Sequence[int]) -> Callable[[list[str]], Any]:
     if len(positions) > 1:
         return itemgetter(*positions)
     return lambda cells: tuple(cells[at] for at in positions)
-
-
-def _is_in(found: Problem, gaps: tuple[str, ...]) -> bool:
-    """Whether a problem is in a gap, or at the source or unit that goes with one."""
-    return any(
-        found.path in (gap, gap + SOURCE, gap.removesuffix(VALUE) + UNIT)
-        or found.path.startswith(f"{gap}/")
-        for gap in gaps
-    )
 
 
 def _check_entry(resolver: Resolver, entry: Entry) -> Checked:

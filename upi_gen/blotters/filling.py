@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from upi_gen.blotters import notation
 from upi_gen.blotters.cells import UnreadableError, either, words_of
-from upi_gen.blotters.forms import Box, Fork, Node, Section, Tagged
+from upi_gen.blotters.forms import Box, Fork, Node, Section, Tagged, places
 from upi_gen.blotters.headings import SOURCE, Column
 from upi_gen.blotters.notation import Notation
 from upi_gen.blotters.sources import Candidate, in_capitals, only_fitting
@@ -50,6 +50,8 @@ class Filling:
         self.places: dict[str, tuple[Column, ...]] = {}
         """The columns that could fill each path of the request, whether or not one did."""
         self.used: set[int] = set()
+        self.gaps: list[str] = []
+        """The paths that a problem here has left empty. The rules need not report them again."""
 
     def section(self, section: Section, path: str, source: str | None = None) -> Json:
         """An object's JSON. `source` is that of its ID, if that has been worked out already."""
@@ -57,6 +59,8 @@ class Filling:
         for key, (identifier, origin) in section.identifiers.items():
             if self._text(identifier.columns) and not self._text(origin.columns):
                 wire[key + SOURCE] = source or self._infer_source([section], key, path)[1]
+                if wire[key + SOURCE] is None:
+                    self.gaps += [f"{path}/{key}", f"{path}/{key}{SOURCE}"]
         for key, (member, node) in section.members.items():
             here = f"{path}/{key}"
             if isinstance(node, Box):
@@ -73,13 +77,14 @@ class Filling:
             return self.section(node, path)
         found = self._tagged(node, path) if isinstance(node, Tagged) else self._fork(node, path)
         if found is None:
+            self.gaps.append(path)
             # With no branch, there is no telling which of these cells have a place.
             self.used.update(self.cells[each].position for each in node.columns & self.cells.keys())
         return found
 
     def _fork(self, fork: Fork, path: str) -> object:
         # A chooser's path is that of all that it holds, so its own cell is found under a slash.
-        text = self._take(fork.chooser, f"{path}/")
+        text = self._take(fork.chooser, f"{path}/") if fork.chooser else ""
         if text:
             names: Sequence[str] = fork.words.meanings(text)
         else:
@@ -92,14 +97,25 @@ class Filling:
                 self.problems.append(problem("nothing_chosen", path, hint=hint, field=quote(text)))
                 return None
             return self.section(branch, path) if isinstance(branch, Section) else branch
-        name = fork.chooser[0].name
-        if text:
+        if not fork.chooser:
+            self.problems.append(self._no_one_branch(fork, path, several=bool(names)))
+        elif text:
+            name = fork.chooser[0].name
             label = GLOSSARY[name].label if name in GLOSSARY else name
             self.problems.append(not_listed(str(text), path, label, fork.branches))
         else:
-            hint = _how_to_choose(fork)
-            self.problems.append(problem("missing_field", f"/{name}", hint=hint).at(path))
+            missing = problem(
+                "missing_field", f"/{fork.chooser[0].name}", hint=_how_to_choose(fork)
+            )
+            self.problems.append(missing.at(path))
         return None
+
+    def _no_one_branch(self, fork: Fork, path: str, *, several: bool) -> Problem:
+        firsts = {name: next(places(branch))[0] for name, branch in fork.sections.items()}
+        self.places[path] = tuple(column for columns in places(fork) for column in columns)
+        ways = " or ".join(f"{name.lower()} ({column.name})" for name, column in firsts.items())
+        code = "several_branches" if several else "missing_field"
+        return problem(code, path, hint=f"State it in one way: {ways}")
 
     def _tagged(self, tagged: Tagged, path: str) -> object:
         tags = [(each, box) for each in tagged.branches if (box := each.box(tagged.tag))]
@@ -161,6 +177,9 @@ class Filling:
         except UnreadableError as error:
             self.problems.append(error.problem.at(f"{path}/{member.name}"))
             wire[key] = None
+            self.gaps.append(f"{path}/{key}")
+            if key in section.terms and not self._text(section.terms[key][1].columns):
+                self.gaps.append(f"{path}/{section.terms[key][1].columns[0].name}")
 
     def _unit(self, tenor: str, text: str, box: Box) -> str:
         """The unit of a tenor in one cell, which a cell of its own must agree with."""

@@ -19,10 +19,9 @@ def flatten(request: Mapping[str, Any]) -> dict[str, str]:
     """
     product = product_of(request)
     assert product is not None
-    form = form_of(product)
     cells = {field: request["Header"][field] for field in HEADER_FIELDS}
-    stated = _cells(form.attributes, request["Attributes"])
-    return cells | {form.heading(column): text for column, text in stated}
+    stated = _cells(form_of(product).attributes, request["Attributes"])
+    return cells | {str(column): text for column, text in stated}
 
 
 def _cells(node: Node, wire: Any) -> Iterator[tuple[Column, str]]:
@@ -43,7 +42,7 @@ def _cells(node: Node, wire: Any) -> Iterator[tuple[Column, str]]:
         case Fork():
             for name, each in node.sections.items():
                 if not each.members.keys().isdisjoint(wire):
-                    yield node.chooser[0], name
+                    yield from ((column, name) for column in node.chooser[:1])
                     yield from _cells(each, wire)
 
 

@@ -74,7 +74,8 @@ class Tagged:
 class Fork:
     """Alternatives that JSON tells apart by their keys, and a row by a cell that names one.
 
-    A branch that is a text has no fields, and is itself the JSON value.
+    A branch that is a text has no fields, and is itself the JSON value. Branches that all have
+    fields of their own need no `chooser`.
     """
 
     chooser: tuple[Column, ...]
@@ -98,10 +99,6 @@ class Form(NamedTuple):
     attributes: Section
     blocks: dict[str, dict[str, bool]]
     """For a name that asset class blocks have: which do, and whether it is a request name there."""
-
-    def heading(self, column: Column) -> str:
-        """The shortest heading that names a column whatever else its row holds."""
-        return column.name if len(self.blocks.get(column.name, ())) == 1 else str(column)
 
 
 class _Level(NamedTuple):
@@ -137,8 +134,10 @@ def nodes(node: Node) -> Iterator[Node]:
 def places(node: Node) -> Iterator[tuple[Column, ...]]:
     """The columns of each place where a cell can stand."""
     for each in nodes(node):
-        if isinstance(each, Box | Fork):
-            yield each.columns if isinstance(each, Box) else each.chooser
+        if isinstance(each, Box):
+            yield each.columns
+        elif isinstance(each, Fork) and each.chooser:
+            yield each.chooser
 
 
 class _Builder:
@@ -187,7 +186,9 @@ class _Builder:
         words = Words(branches, [name], loose=True)
         for spelling, title in spellings.items():
             words.add(spelling, title)
-        return Fork(self._columns(block, name, levels[0].name if levels else None), branches, words)
+        chooser = self._columns(block, name, levels[0].name if levels else None)
+        is_keyed = any(isinstance(each, Kind) or not each.members[1:] for each in shape.branches)
+        return Fork(chooser if is_keyed else (), branches, words)
 
     def _columns(self, block: str, name: str, record_name: str | None) -> tuple[Column, ...]:
         """A record name counts only where it can mean no other field."""

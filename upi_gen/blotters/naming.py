@@ -54,6 +54,12 @@ def product_stated(texts: tuple[str, ...], default: Header | None) -> Product | 
     return problem("no_product", f"/Header/{missing}" if origins else "/Header")
 
 
+@cache
+def without_blocks(product: Product) -> Product:
+    """The product of this header for a request with no asset class block: its flat twin, if any."""
+    return product_of({"Header": product.header_json, "Attributes": {}}) or product
+
+
 def _stated(field: str, text: str) -> dict[str, str]:
     """The header fields that one cell states."""
     if field not in (_USE_CASE, PRODUCT):

@@ -8,7 +8,7 @@ from upi_gen.blotters.cells import content, either
 from upi_gen.blotters.filling import Cell, Filling
 from upi_gen.blotters.forms import Form, form_of
 from upi_gen.blotters.headings import Column, Renames, column_named, heading_key, near_fields
-from upi_gen.blotters.naming import NAMING_FIELDS, product_stated
+from upi_gen.blotters.naming import NAMING_FIELDS, product_stated, without_blocks
 from upi_gen.blotters.notation import Notation
 from upi_gen.problems import Problem, pointer, problem, quote
 from upi_gen.product import Header, Product
@@ -19,14 +19,11 @@ _HEADER_PLACES = {f"/Header/{column.name}": (column,) for column in _NAMING}
 
 
 class Reading(NamedTuple):
-    """What a row asks for. With `problems`, the request is only as much as could be read."""
+    """What a row asks for. If its filling has problems, that is only what could be read."""
 
     product: Product | None
     request: Json | None
-    problems: list[Problem]
-    notices: list[Problem]
-    cells: dict[Column, Cell]
-    places: dict[str, tuple[Column, ...]]
+    filling: Filling
 
 
 class Spot(NamedTuple):
@@ -71,12 +68,14 @@ class RowReader:
     def read(self, row: Sequence[str]) -> Reading:
         filling = Filling({}, self.notation)
         filling.places |= _HEADER_PLACES
-        cells = self._cells(row, filling)
-        product = self._product(cells)
+        cells = filling.cells = self._cells(row, filling)
+        product = self._named(cells)
         filling.notices += [each for at, each in self.near_misses.items() if content(row[at])]
         if isinstance(product, Problem):
-            problems = [*filling.problems, product]
-            return Reading(None, None, problems, filling.notices, cells, filling.places)
+            filling.problems.append(product)
+            return Reading(None, None, filling)
+        if not any(column.block for column in cells):
+            product = without_blocks(product)
         form = form_of(product)
         filling.cells = _placed(cells, form, product.header.asset_class)
         attributes = filling.section(form.attributes, "/Attributes")
@@ -84,16 +83,15 @@ class RowReader:
             if cell.position not in filling.used and column not in _NAMING:
                 _account_for(column, cell, product, filling)
         request = {"Header": product.header_json, "Attributes": attributes}
-        return Reading(
-            product, request, filling.problems, filling.notices, filling.cells, filling.places
-        )
+        return Reading(product, request, filling)
 
     def positions_for(self, row: Sequence[str]) -> tuple[list[int], list[int]]:
         """For rows that name their product as this one does: the cells whose text can change the
         reading, and those of which it matters only whether they are filled."""
-        product = self._product(self._cells(row, Filling({}, self.notation)))
-        columns = () if isinstance(product, Problem) else form_of(product).attributes.columns
-        names = {column.name for column in (*_NAMING, *columns)}
+        product = self._named(self._cells(row, Filling({}, self.notation)))
+        layouts = () if isinstance(product, Problem) else (product, without_blocks(product))
+        names = {column.name for each in layouts for column in form_of(each).attributes.columns}
+        names |= set(NAMING_FIELDS)
         names |= {each.name for each, count in Counter(self.columns.values()).items() if count > 1}
         read = [at for at, column in self.columns.items() if column.name in names]
         return read, [at for at in (*self.columns, *self.near_misses) if at not in read]
@@ -104,19 +102,19 @@ class RowReader:
             if found.path == path:
                 return Spot("", (position,))
         while path:
-            if places := list(_places_at(reading.places, path)):
+            if places := list(_places_at(reading.filling.places, path)):
                 break
             path = path.rpartition("/")[0] if path.rpartition("/")[2].isdigit() else ""
         else:
             return Spot("", ())
-        cells = reading.cells
+        cells = reading.filling.cells
         filled = [cells[column].position for each in places for column in each if column in cells]
-        column = places[0][0]
-        positions = filled or [at for at, each in self.columns.items() if each in places[0]][:1]
-        heading = self.headings[positions[0]] if positions else str(column)
+        empty = [at for each in places for at, column in self.columns.items() if column in each]
+        positions = filled or empty[:1]
+        heading = self.headings[positions[0]] if positions else str(places[0][0])
         return Spot(heading, tuple(positions))
 
-    def _product(self, cells: dict[Column, Cell]) -> Product | Problem:
+    def _named(self, cells: dict[Column, Cell]) -> Product | Problem:
         texts = tuple(cells[each].text if each in cells else "" for each in _NAMING)
         return product_stated(texts, self.product)
 

@@ -81,6 +81,8 @@ def _no_headings(top: list[Row]) -> str:
     if not top:
         return "there is nothing in it"
     _, cells, fault = top[0]
+    if len(cells) > MOST_COLUMNS:
+        return too_many_columns(len(cells))
     if fault:
         return f"its first row cannot be read: {fault}"
     guesses = ((cell, near) for cell in cells[:ROWS_TO_SEARCH] for near in near_fields(cell))

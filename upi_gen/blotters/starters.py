@@ -64,13 +64,12 @@ def _columns(products: Sequence[Product]) -> dict[str, _Choices]:
     for product in products:
         for field, value in product.header_json.items():
             columns.setdefault(field, _Choices()).values[value] = None
-        form = form_of(product)
-        for node in nodes(form.attributes):
-            if isinstance(node, Fork):
-                choices = columns.setdefault(form.heading(node.chooser[0]), _Choices())
+        for node in nodes(form_of(product).attributes):
+            if isinstance(node, Fork) and node.chooser:
+                choices = columns.setdefault(str(node.chooser[0]), _Choices())
                 choices.values |= dict.fromkeys(node.branches)
             elif isinstance(node, Box):
-                _offer(columns.setdefault(form.heading(node.columns[0]), _Choices()), node.kind)
+                _offer(columns.setdefault(str(node.columns[0]), _Choices()), node.kind)
     return columns
 
 

@@ -45,6 +45,7 @@ MESSAGES = {
         "Error: {value} disagrees with {other} under {heading}",
         "Correct or clear one of them",
     ),
+    "several_branches": Message("problem", "Error: {field} is stated in more than one way", ""),
     "unreadable_cell": Message("problem", "Error: {value} is not {expected}", ""),
     "unreadable_row": Message("problem", "Error: The row cannot be read: {reason}", ""),
     "unused_cell": Message(
