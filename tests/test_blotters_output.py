@@ -13,6 +13,7 @@ from openpyxl.utils.escape import unescape
 
 from tests.blotting import SWAP, checked, invoke, refusal, resolved, save, save_workbook, table
 from tests.running import COMMAND, EXAMPLES, environment, run
+from tests.worked_examples import starter_underliers
 from upi_gen import InMemoryReference, catalog
 from upi_gen.answers import Resolver
 from upi_gen.blotters import FileError, check_blotter, checking
@@ -223,12 +224,21 @@ def test_a_json_run_imports_nothing_that_blotters_need():
     assert not any(name in done.stderr for name in (b"blotters", b"openpyxl", b"xlsxwriter"))
 
 
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    """It has the swaps that the starter swaptions are on."""
+    folder = tmp_path_factory.mktemp("library")
+    (folder / "swaps.records").write_text("\n".join(map(json.dumps, starter_underliers())))
+    assert invoke("import", "--library", folder / "dsb.db", folder / "swaps.records").exit_code == 0
+    return folder / "dsb.db"
+
+
 @pytest.mark.parametrize("name", PRODUCTS)
-def test_a_products_example_survives_template_row_and_resolve(name, tmp_path):
+def test_a_products_example_survives_template_row_and_resolve(name, library, tmp_path):
     found = {}
     for suffix in ("json", "csv"):
         assert invoke("template", name, "-o", tmp_path / f"in.{suffix}").exit_code == 0
-        (found[suffix],) = resolved(tmp_path / f"in.{suffix}")
+        (found[suffix],) = resolved(tmp_path / f"in.{suffix}", "--library", library)
     assert found["json"]["record"]
     assert found["csv"]["record"] == found["json"]["record"]
     assert found["csv"]["notices"] == found["json"]["notices"]

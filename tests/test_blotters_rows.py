@@ -26,7 +26,10 @@ OPTION = {
     "OptionExerciseStyle": "EURO",
     "DeliveryType": "PHYS",
 }
-STOCK = {"Product": "Equity.Swap.Price_Return_Basic_Performance_Single_Name_CFD", "DeliveryType": "CASH"}
+STOCK = {
+    "Product": "Equity.Swap.Price_Return_Basic_Performance_Single_Name_CFD",
+    "DeliveryType": "CASH",
+}
 CREDIT = {"Product": "Credit.Swap.Total_Return_Swap", "DeliveryType": "CASH"}
 CROSS = {"Product": "Other.Swap.Non_Standard", "DeliveryType": "Cash"}
 
