@@ -5,7 +5,7 @@ from pathlib import Path
 
 from codegen.handwritten import read_rules, read_value_types
 from codegen.model import Call, Field, Part, Product, Spec
-from codegen.naming import constant, identifier, snake
+from codegen.naming import constant, identifier, prose, snake
 from codegen.tables import Row, grouped, keyed, read_table
 from codegen.vocabulary import CodeList, Scalar, Vocabulary, check_citation, read_vocabulary
 
@@ -39,6 +39,7 @@ class Composer:
     def compose(self) -> Spec:
         for name, row in self.part_rows.items():
             row.one_of("kind", _KINDS, "kind")
+            prose(row, "description")
             if identifier(row, "part") in self.vocabulary.lists or name in self.vocabulary.scalars:
                 row.fail("part", "a code list or a type has this name")
         products = [self._product(row) for row in self.product_rows.values()]
@@ -88,7 +89,7 @@ class Composer:
         return f"{row.find('using', modules, 'table', name)}.{constant(name)}"
 
     def _product(self, row: Row) -> Product:
-        name = row["product"]
+        name = prose(row, "product")
         words = name.split(".")
         if len(words) != 3:
             row.fail("product", "a product is named AssetClass.InstrumentType.UseCase")

@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 
 from codegen.composition import Composer
 from codegen.model import Field, Part
-from codegen.naming import constant, identifier, snake
+from codegen.naming import constant, identifier, prose, snake
 from codegen.tables import Row, grouped
 from codegen.vocabulary import EVIDENCE, CodeList, Lookup
 
@@ -47,7 +47,7 @@ class Output:
         if ALWAYS in self.value.inferred:
             return "inferred"
         stated = [row["evidence"] for row in self.rows if row["evidence"] != "inferred"]
-        return max(stated, key=EVIDENCE.index)
+        return max(stated, key=EVIDENCE.index, default="inferred")
 
     @property
     def source(self) -> str:
@@ -216,7 +216,7 @@ class Derivation:
         )
 
     def _template(self, row: Row) -> Value:
-        if re.search("[{}]", _PLACEHOLDER.sub("", row["template"])):
+        if re.search("[{}]", _PLACEHOLDER.sub("", prose(row, "template"))):
             row.fail("template", "a placeholder is {attribute} or {attribute:table}")
         words = [self._word(row, word) for word in row["template"].split(" ")]
         if len(words) == 1:
@@ -331,7 +331,7 @@ def _joined(pieces: list[Value], row: Row) -> Value:
 
 def _embedded(code: str) -> str:
     """An expression as a part of an f-string, which it may itself be."""
-    return code[2:-1] if code.startswith("f'") else f"{{{code}}}"
+    return code[2:-1] if code.startswith(("f'", 'f"')) else f"{{{code}}}"
 
 
 def _negated(condition: str) -> str:

@@ -25,3 +25,10 @@ def identifier(row: Row, column: str, name: str = "") -> str:
     if not (name.isascii() and name.isidentifier()) or keyword.iskeyword(name):
         row.fail(column, f"{name!r} cannot be a name: use letters, digits and underscores")
     return name
+
+
+def prose(row: Row, column: str) -> str:
+    """A cell that is set as it stands in a comment, a docstring or an f-string."""
+    if not row[column].isprintable() or re.search(r'["\\]', row[column]):
+        row.fail(column, "this cannot hold a double quote, a backslash or a line break")
+    return row[column]

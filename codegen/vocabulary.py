@@ -132,6 +132,7 @@ def _read_lists(spec: Path, retirements: dict[str, Row]) -> dict[str, CodeList]:
     members: dict[tuple[str, str], str] = {}
     for name, row in declared.items():
         identifier(row, "list")
+        enum = row["enum"] and identifier(row, "enum")
         includes = [
             row.find("includes", lists, "earlier list", each) for each in row.names("includes")
         ]
@@ -143,13 +144,13 @@ def _read_lists(spec: Path, retirements: dict[str, Row]) -> dict[str, CodeList]:
         for each in rows:
             if each["retired"]:
                 each.one_of("retired", retirements, "retirement")
-            if row["enum"]:
+            if enum:
                 member = identifier(each, "value", constant(each["value"]))
-                twin = members.setdefault((identifier(row, "enum"), member), each["value"])
+                twin = members.setdefault((enum, member), each["value"])
                 if twin != each["value"]:
-                    each.fail("value", f"it and {twin!r} would both be {row['enum']}.{member}")
+                    each.fail("value", f"it and {twin!r} would both be {enum}.{member}")
         own = keyed(rows, "value")
-        lists[name] = CodeList(name, row["enum"], row["codeset"], tuple(includes), own, own_table)
+        lists[name] = CodeList(name, enum, row["codeset"], tuple(includes), own, own_table)
     return lists
 
 
@@ -160,6 +161,8 @@ def _read_scalars(spec: Path, lists: dict[str, CodeList]) -> dict[str, Scalar]:
         if identifier(row, "type") in lists:
             row.fail("type", "a code list has this name")
         row.one_of("nonzero", ("yes", ""), "answer")
+        if row["kind"] == "integer" and row.integer("maximum") < row.integer("minimum"):
+            row.fail("maximum", "it is below the minimum")
         try:
             re.compile(row["pattern"])
         except re.error as error:
@@ -218,6 +221,9 @@ def _check_messages(messages: dict[str, Row], wordings: list[Row]) -> None:
 
 def _placeholders(row: Row, column: str) -> set[str]:
     try:
-        return {name for _, name, _, _ in Formatter().parse(row[column]) if name}
+        names = {name for _, name, _, _ in Formatter().parse(row[column]) if name is not None}
     except ValueError as error:
         row.fail(column, str(error))
+    if not all(name.isidentifier() for name in names):
+        row.fail(column, "a placeholder is a name in braces, such as {value}")
+    return names
