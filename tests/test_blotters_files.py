@@ -44,6 +44,7 @@ SAVED = {
     "title rows": f'Blotter; Q4; all desks\n"Product:",all\n\n{CLEAN}'.encode(),
     "empty rows": as_csv([ROWS[0], [], ROWS[1], [""] * 9, [" "], ROWS[2], []]).encode(),
     "repeated headings": as_csv([*ROWS[:2], ROWS[0], ROWS[2]]).encode(),
+    "every column of Excel": CLEAN.replace("\r\n", "," * 16_000 + "\r\n").encode(),
     "spare delimiters": as_csv([ROWS[0], [*ROWS[1], "", ""], ROWS[2]]).encode(),
 }
 

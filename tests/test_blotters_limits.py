@@ -65,6 +65,12 @@ def test_a_stray_cell_far_away_or_broken_xml_is_refused(row, reason, tmp_path):
     assert reason in done.stderr
 
 
+def test_a_row_of_millions_of_cells_is_refused_unparsed(tmp_path):
+    done = capped(workbook_with(tmp_path, [b"<row>", b"<c><v>1</v></c>" * 2_000_000, b"</row>"]))
+    assert done.returncode == 2
+    assert "10 MB for each" in done.stderr
+
+
 def test_a_workbook_that_declares_entities_is_refused(tmp_path):
     assert "DOCTYPE" in refusal(workbook_with(tmp_path, [], b'<!DOCTYPE a [<!ENTITY b "c">]>'))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache
+from unicodedata import normalize
 
 from upi_gen.codes.spellings import BLANKS, SPELLINGS
 from upi_gen.hints import squash
@@ -113,4 +114,4 @@ def words_of(kind: Codes | Fixed) -> Words:
 
 
 def _folded(text: str) -> str:
-    return " ".join(plain_dashes(text).casefold().split())
+    return " ".join(normalize("NFKC", plain_dashes(text)).casefold().split())

@@ -10,7 +10,15 @@ from functools import partial
 from itertools import chain, count, islice
 
 from upi_gen.blotters.headings import Renames
-from upi_gen.blotters.sheets import ROWS_TO_SEARCH, Row, Sheet, heading_row, sheet_of
+from upi_gen.blotters.sheets import (
+    MOST_COLUMNS,
+    ROWS_TO_SEARCH,
+    Row,
+    Sheet,
+    heading_row,
+    sheet_of,
+    too_many_columns,
+)
 from upi_gen.files import FileError
 from upi_gen.files.encoding import encoding_of
 
@@ -104,6 +112,11 @@ def records(lines: Iterator[str], delimiter: str) -> Iterator[Row]:
         else:
             # DOS ends a file with Ctrl-Z.
             cells, fault = line.rstrip("\r\n\x1a").split(delimiter), ""
+        if len(cells) > MOST_COLUMNS:
+            # Excel writes a delimiter for each column that has a format, filled or not.
+            width = next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 1)
+            fault = too_many_columns(width) if width > MOST_COLUMNS else fault
+            del cells[min(width, MOST_COLUMNS) :]
         if fault or cells[0].strip() or "".join(cells).strip():
             yield number, cells, fault
 

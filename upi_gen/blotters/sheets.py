@@ -31,7 +31,7 @@ class Sheet:
 def heading_row(rows: Iterable[Row], renames: Renames | None) -> tuple[int, int]:
     """How many fields the row that names most of them names, and that row's index."""
     counts = [
-        len({column_named(cell, renames) for cell in cells[:MOST_COLUMNS] if cell} - {None})
+        len({column_named(cell, renames) for cell in cells if cell} - {None})
         for _, cells, _ in rows
     ]
     return (max(counts), counts.index(max(counts))) if counts else (0, 0)
@@ -43,13 +43,13 @@ def sheet_of(name: str, rows: Iterator[Row], renames: Renames | None, delimiter:
     known, index = heading_row(top, renames)
     if not known:
         raise FileError(f"{name}: {_no_headings(top)}")
-    number, headings, _ = top[index]
+    number, headings, fault = top[index]
+    if fault:
+        raise FileError(f"{name}:{number}: the headings cannot be read: {fault}")
     if not delimiter:
         # A workbook's cells cannot slip sideways, so those with no heading are columns too.
         width = max(len(cells) for _, cells, _ in top[index:])
         headings = headings + [""] * (width - len(headings))
-    if len(headings) > MOST_COLUMNS:
-        raise FileError(f"{name}:{number}: {too_many_columns(len(headings))}")
     return Sheet(
         name, headings, _body(chain(top[index + 1 :], rows), headings, delimiter), delimiter
     )
@@ -81,8 +81,6 @@ def _no_headings(top: list[Row]) -> str:
     if not top:
         return "there is nothing in it"
     _, cells, fault = top[0]
-    if len(cells) > MOST_COLUMNS:
-        return too_many_columns(len(cells))
     if fault:
         return f"its first row cannot be read: {fault}"
     guesses = ((cell, near) for cell in cells[:ROWS_TO_SEARCH] for near in near_fields(cell))

@@ -30,14 +30,16 @@ class CsvLines:
         """`show` makes each cell fit for a terminal."""
         self.delimiter = delimiter
         self.show = show
-        self._needs_care = re.compile(rf'["\r\n]|{delimiter}\s*[=+@-]|{delimiter}\t').search
+        self._may_have_formula = re.compile(rf"{re.escape(delimiter)}[\s=+@-]").search
         self._needs_quotes = re.compile(rf'["\r\n{delimiter}]').search
 
     def line(self, cells: Sequence[str]) -> str:
         """One row, with no line end."""
-        text = self.delimiter.join(map(self.show, cells) if self.show else cells)
-        if self._needs_care(self.delimiter + text) or text.count(self.delimiter) >= len(cells):
-            return self.delimiter.join(map(self._cell, cells))
+        gap = self.delimiter
+        text = gap.join(map(self.show, cells) if self.show else cells)
+        quoted = '"' in text or "\n" in text or "\r" in text or text.count(gap) >= len(cells)
+        if quoted or self._may_have_formula(gap + text):
+            return gap.join([cell and self._cell(cell) for cell in cells])
         return text
 
     def _cell(self, text: str) -> str:

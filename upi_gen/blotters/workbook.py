@@ -39,11 +39,11 @@ MOST_UNPACKED_BYTES = 250_000_000
 MOST_CELLS = 50_000_000
 """Empty ones count, up to the last that is formatted in each row."""
 
-_CHUNK = 1 << 20
-_NEVER_CALCULATED = re.compile(
-    rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></|</)"
-)
-_DECLARES_ENTITIES = b"<!DOCTYPE"
+_LONGEST_STRETCH = 10_000_000
+_CHUNK = 1_000_000
+_PARSED = re.compile(r"sheets/[^/]*$|sharedStrings|styles|workbook|Content_Types|docProps", re.I)
+_UNCALCULATED = re.compile(rb"f>\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></|</(?:\w+:)?c>)")
+"""A formula's end, and then an empty value or none."""
 
 
 @contextmanager
@@ -114,18 +114,26 @@ def _survey(file: IO[bytes], name: str) -> bool:
                 f"{name}: it unpacks to {size / 1e6:,.0f} MB, and the limit is"
                 f" {MOST_UNPACKED_BYTES / 1e6:,.0f} MB. Save the sheet as CSV, which has no limit"
             )
-        uncalculated = False
-        for part in archive.namelist():
-            with archive.open(part) as stream:
-                tail = b""
-                while part.endswith((".xml", ".rels")) and (chunk := stream.read(_CHUNK)):
-                    chunk = tail + chunk
-                    if _DECLARES_ENTITIES in chunk:
-                        raise FileError(f"{name}: it has a DOCTYPE, which no spreadsheet writes")
-                    has_formulas = b"f>" in chunk and "worksheets" in part
-                    uncalculated |= has_formulas and bool(_NEVER_CALCULATED.search(chunk))
-                    tail = chunk[-200:]
-        return uncalculated
+        parts = filter(_PARSED.search, archive.namelist())
+        return any([_scan(archive, part, name) for part in parts])  # noqa: C419 (scan them all)
+
+
+def _scan(archive: ZipFile, part: str, name: str) -> bool:
+    """openpyxl holds one row or one string at a time, and anything else whole."""
+    uncalculated, stretch, rows, tail = False, 0, 0, b""
+    with archive.open(part) as stream:
+        while chunk := stream.read(_CHUNK):
+            rows += chunk.count(b"row>")
+            stretch = 0 if b"row>" in chunk or b"si>" in chunk else stretch + len(chunk)
+            if stretch > _LONGEST_STRETCH or rows > 2 * EXCEL_ROWS:
+                limit = f"{EXCEL_ROWS:,} rows, and {_LONGEST_STRETCH / 1e6:.0f} MB for each"
+                raise FileError(f"{name}: its part {quote(part)} is past the limit of {limit}")
+            chunk = tail + chunk
+            if b"<!DOCTYPE" in chunk:
+                raise FileError(f"{name}: it has a DOCTYPE, which no spreadsheet writes")
+            uncalculated = uncalculated or (b"f>" in chunk and bool(_UNCALCULATED.search(chunk)))
+            tail = chunk[-200:]
+    return uncalculated
 
 
 def _named(wanted: str, titles: list[str], name: str) -> str:
