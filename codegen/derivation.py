@@ -50,6 +50,10 @@ class Output:
         return max(stated, key=EVIDENCE.index, default="inferred")
 
     @property
+    def sometimes_inferred(self) -> bool:
+        return bool(self.value.inferred) and ALWAYS not in self.value.inferred
+
+    @property
     def source(self) -> str:
         return "; ".join(dict.fromkeys(each for row in self.rows for each in row.phrases("source")))
 

@@ -173,6 +173,8 @@ class _Reader:
                 held = self._named(row, row.required("value"))
                 if held.problems:
                     row.fail("value", "that example is rejected, so it has no record")
+                if example.is_starter and not held.is_starter:
+                    row.fail("value", "only starters are installed, so a starter rests on no other")
                 status = row.one_of("as", _STATUSES, "status", row["as"] or "New")
                 data.stored[row.required("field")] = Stored(held.name, row["field"], status)
             case "amended":

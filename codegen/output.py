@@ -1,5 +1,6 @@
 """Making every generated file in memory, and only then touching the checkout."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -7,13 +8,15 @@ from tempfile import TemporaryDirectory
 
 from codegen.composition import Composer
 from codegen.examples import read_examples
+from codegen.pages import render_pages
 from codegen.render.codes import render_codes
+from codegen.render.messages import render_messages
 from codegen.render.products import render_products
 from codegen.render.spellings import render_spellings
 from codegen.render.starters import render_starters
 from codegen.tables import SpecError
 
-GENERATED = ("upi_gen/codes", "upi_gen/products")
+GENERATED = ("upi_gen/codes", "upi_gen/products", "docs/products")
 """Folders that hold generated files and nothing else."""
 
 _RUFF = ["--isolated", "--no-cache", "--quiet", "--line-length=100", "--target-version=py311"]
@@ -34,7 +37,14 @@ def generate(root: Path) -> dict[str, str]:
     files |= {f"upi_gen/products/{name}": text for name, text in render_products(composer, spec)}
     examples = read_examples(composer.folder, spec)
     files["upi_gen/products/starters.py"] = render_starters(examples.values())
-    return _formatted(files)
+    sources = {name: row["title"] for name, row in spec.vocabulary.sources.items()}
+    with TemporaryDirectory() as folder:
+        draft = Path(folder)
+        files = _formatted(draft, files)
+        _copy_handwritten(root, draft)
+        pages = render_pages(draft, sources)
+    files |= {f"docs/products/{name}": text for name, text in pages.items()}
+    return files | {"docs/codes.md": render_messages(spec.vocabulary)}
 
 
 def outdated(root: Path, files: dict[str, str]) -> list[str]:
@@ -72,20 +82,24 @@ def write(root: Path, files: dict[str, str], names: list[str]) -> None:
                 path.rmdir()
 
 
-def _formatted(files: dict[str, str]) -> dict[str, str]:
-    with TemporaryDirectory() as folder:
-        for name, text in files.items():
-            path = Path(folder, name)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(text.encode())
-        for command in (
-            _TIDY,
-            ["format", "--config=format.skip-magic-trailing-comma=true", "--exclude=*.md"],
-        ):
-            ruff = [sys.executable, "-m", "ruff", *command, *_RUFF, "."]
-            done = subprocess.run(ruff, cwd=folder, capture_output=True, text=True, check=False)
-            if done.returncode:
-                raise SpecError(
-                    f"ruff, from the dev extra, could not format the code:\n{done.stderr}"
-                )
-        return {name: Path(folder, name).read_bytes().decode() for name in files}
+def _formatted(draft: Path, files: dict[str, str]) -> dict[str, str]:
+    """Write the code into an empty folder, and have ruff tidy it there."""
+    for name, text in files.items():
+        (draft / name).parent.mkdir(parents=True, exist_ok=True)
+        (draft / name).write_bytes(text.encode())
+    for command in (_TIDY, ["format", "--config=format.skip-magic-trailing-comma=true"]):
+        ruff = [sys.executable, "-m", "ruff", *command, *_RUFF, "."]
+        done = subprocess.run(ruff, cwd=draft, capture_output=True, text=True, check=False)
+        if done.returncode:
+            raise SpecError(f"ruff, from the dev extra, could not format the code:\n{done.stderr}")
+    return {name: (draft / name).read_bytes().decode() for name in files}
+
+
+def _copy_handwritten(root: Path, draft: Path) -> None:
+    """Make the new code in `draft` a whole package."""
+    generated = {root / folder for folder in GENERATED}
+
+    def ignore(folder: str, names: list[str]) -> list[str]:
+        return [name for name in names if Path(folder, name) in generated or name == "__pycache__"]
+
+    shutil.copytree(root / "upi_gen", draft / "upi_gen", ignore=ignore, dirs_exist_ok=True)

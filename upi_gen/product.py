@@ -69,9 +69,10 @@ class DerivedField(NamedTuple):
     attribute: str
     path: str
     evidence: str
-    """That of its own rule. A letter or an abbreviation that it looks up may still be inferred."""
     source: str
     optional: bool = False
+    sometimes_inferred: bool = False
+    """Some requests take an inferred branch, letter or abbreviation."""
 
 
 class Product:

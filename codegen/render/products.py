@@ -193,7 +193,8 @@ class Record(ProductRecord[Request, Derived]):
     def _product(self) -> str:
         fields = [
             f"DerivedField({each.attribute!r}, {each.path!r}, {each.evidence!r}, {each.source!r}"
-            f"{', optional=True' * each.value.optional})"
+            f"{', optional=True' * each.value.optional}"
+            f"{', sometimes_inferred=True' * each.sometimes_inferred})"
             for each in self.derived
         ]
         return (

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 
 import click
 
+from upi_gen.catalog import product_named
 from upi_gen.cli import CannotRun
 from upi_gen.cli.terminal import printable
+from upi_gen.product import Product
 
 if TYPE_CHECKING:
     from upi_gen.library import Library
@@ -22,6 +24,14 @@ library_option = click.option(
     metavar="DB",
     help="The library of DSB records and reference data.",
 )
+
+
+def product_argument(name: str) -> Product:
+    """The product that a name on the command line means."""
+    found = product_named(name)
+    if (product := found.value_or(None)) is None:
+        raise CannotRun(printable(found.failure()).removeprefix("Error: "))
+    return product
 
 
 def format_of(output: Path | None, formats: Mapping[str, str], default: str) -> str:

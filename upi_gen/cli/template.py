@@ -9,9 +9,9 @@ from typing import BinaryIO
 import click
 import msgspec
 
-from upi_gen.catalog import example, product_named
+from upi_gen.catalog import example
 from upi_gen.cli import CannotRun
-from upi_gen.cli.options import format_of
+from upi_gen.cli.options import format_of, product_argument
 from upi_gen.cli.terminal import printable
 from upi_gen.files import FileError
 from upi_gen.files.json_text import dumps
@@ -38,19 +38,12 @@ def command(names: tuple[str, ...], output: Path | None, format_: str | None) ->
     format_ = format_ or format_of(output, _FORMATS, "csv")
     if format_ == "xlsx" and output is None and sys.stdout.isatty():
         raise CannotRun("a workbook cannot be shown on a terminal; pass -o FILE")
-    products = list(map(_product, names))
+    products = list(map(product_argument, names))
     try:
         with replacing(output) if output else nullcontext(sys.stdout.buffer) as stream:
             _write(products, format_, stream)
     except FileError as error:
         raise CannotRun(printable(error)) from None
-
-
-def _product(name: str) -> Product:
-    found = product_named(name)
-    if (product := found.value_or(None)) is None:
-        raise CannotRun(printable(found.failure()).removeprefix("Error: "))
-    return product
 
 
 def _write(products: Sequence[Product], format_: str, stream: BinaryIO) -> None:

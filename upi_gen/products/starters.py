@@ -894,3 +894,11 @@ STARTERS: dict[str, object] = {
         "DeliveryType": "Cash",
     },
 }
+
+UNDERLIERS: dict[str, dict[str, str]] = {
+    "Rates.Option.Swaption": {"QZXQ4R16245X": "Rates.Swap.Fixed_Float_OIS"},
+    "Credit.Option.Index_Swaption": {"QZKTDJ509H6X": "Credit.Swap.Index"},
+    "Credit.Option.Single_Name_Swaption": {"QZQZCS06B292": "Credit.Swap.Corporate"},
+    "Commodities.Option.Swaption": {"QZ000000000M": "Commodities.Swap.Swap"},
+}
+"""The UPIs that a starter refers to, each with the product whose starter has that UPI."""

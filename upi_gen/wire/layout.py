@@ -129,6 +129,17 @@ def classes(layout: Layout) -> Iterator[type]:
         yield from classes(inner)
 
 
+def walk(layout: Kind | Layout) -> Iterator[Layout]:
+    """A layout and every layout within it, the inner ones first."""
+    if isinstance(layout, Kind):
+        return
+    if isinstance(layout, Choice):
+        yield from (each for branch in layout.branches for each in walk(branch))
+    elif isinstance(layout, Part):
+        yield from (each for field in layout.fields for each in walk(field.type))
+    yield layout
+
+
 def locate(part: Part, attribute: str) -> str:
     """The request path of an attribute, which may be dotted, from the object that holds `part`.
 

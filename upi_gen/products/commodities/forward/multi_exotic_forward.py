@@ -75,7 +75,13 @@ PRODUCT = Product(
     record=Record,
     derived=Derived,
     derived_fields=(
-        DerivedField("classification_type", "ClassificationType", "document", "Annex 5"),
+        DerivedField(
+            "classification_type",
+            "ClassificationType",
+            "document",
+            "Annex 5",
+            sometimes_inferred=True,
+        ),
         DerivedField("short_name", "ShortName", "inferred", "Annex 5 §4.8"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField(

@@ -93,11 +93,21 @@ PRODUCT = Product(
     record=Record,
     derived=Derived,
     derived_fields=(
-        DerivedField("classification_type", "ClassificationType", "document", "Annex 5"),
+        DerivedField(
+            "classification_type",
+            "ClassificationType",
+            "document",
+            "Annex 5",
+            sometimes_inferred=True,
+        ),
         DerivedField("short_name", "ShortName", "inferred", "Annex 5 §4.2"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField(
-            "underlying_asset_type", "UnderlyingAssetType", "document", "Annex 5 §4.4; Annex 5 §4.2"
+            "underlying_asset_type",
+            "UnderlyingAssetType",
+            "document",
+            "Annex 5 §4.4; Annex 5 §4.2",
+            sometimes_inferred=True,
         ),
         DerivedField("cfi_delivery_type", "CFIDeliveryType", "document", "templates"),
     ),

@@ -102,10 +102,17 @@ PRODUCT = Product(
             "ClassificationType",
             "issued",
             "Credit option form; issued records",
+            sometimes_inferred=True,
         ),
         DerivedField("short_name", "ShortName", "issued", "issued records"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
-        DerivedField("underlying_asset_type", "UnderlyingAssetType", "issued", "issued records"),
+        DerivedField(
+            "underlying_asset_type",
+            "UnderlyingAssetType",
+            "issued",
+            "issued records",
+            sometimes_inferred=True,
+        ),
         DerivedField("underlying_issuer_type", "UnderlyingIssuerType", "issued", "issued records"),
         DerivedField(
             "cfi_option_style_and_type", "CFIOptionStyleandType", "issued", "issued records"

@@ -85,7 +85,9 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 2"),
-        DerivedField("short_name", "ShortName", "issued", "issued records"),
+        DerivedField(
+            "short_name", "ShortName", "issued", "issued records", sometimes_inferred=True
+        ),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 2 §3.7"),
         DerivedField("return_or_payout_trigger", "ReturnorPayoutTrigger", "document", "Annex 2"),

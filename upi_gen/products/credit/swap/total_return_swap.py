@@ -91,10 +91,22 @@ PRODUCT = Product(
     record=Record,
     derived=Derived,
     derived_fields=(
-        DerivedField("classification_type", "ClassificationType", "document", "Annex 2"),
+        DerivedField(
+            "classification_type",
+            "ClassificationType",
+            "document",
+            "Annex 2",
+            sometimes_inferred=True,
+        ),
         DerivedField("short_name", "ShortName", "inferred", "Annex 2 §3.9"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
-        DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 2 §3.9"),
+        DerivedField(
+            "underlying_asset_type",
+            "UnderlyingAssetType",
+            "document",
+            "Annex 2 §3.9",
+            sometimes_inferred=True,
+        ),
         DerivedField("underlying_issuer_type", "UnderlyingIssuerType", "document", "Annex 2 §3.9"),
         DerivedField(
             "return_or_payout_trigger",

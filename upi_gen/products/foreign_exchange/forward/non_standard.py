@@ -135,7 +135,13 @@ PRODUCT = Product(
     record=Record,
     derived=Derived,
     derived_fields=(
-        DerivedField("classification_type", "ClassificationType", "issued", "issued records"),
+        DerivedField(
+            "classification_type",
+            "ClassificationType",
+            "issued",
+            "issued records",
+            sometimes_inferred=True,
+        ),
         DerivedField("short_name", "ShortName", "issued", "issued records"),
         DerivedField("underlier_name", "UnderlierName", "issued", "Rules v5 §5.4; issued records"),
         DerivedField("cfi_delivery_type", "CFIDeliveryType", "issued", "issued records"),

@@ -88,7 +88,9 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "issued", "issued records"),
-        DerivedField("short_name", "ShortName", "issued", "issued records"),
+        DerivedField(
+            "short_name", "ShortName", "issued", "issued records", sometimes_inferred=True
+        ),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField(
             "return_or_payout_trigger", "ReturnorPayoutTrigger", "issued", "issued records"

@@ -134,8 +134,16 @@ PRODUCT = Product(
     record=Record,
     derived=Derived,
     derived_fields=(
-        DerivedField("classification_type", "ClassificationType", "issued", "issued records"),
-        DerivedField("short_name", "ShortName", "issued", "issued records"),
+        DerivedField(
+            "classification_type",
+            "ClassificationType",
+            "issued",
+            "issued records",
+            sometimes_inferred=True,
+        ),
+        DerivedField(
+            "short_name", "ShortName", "issued", "issued records", sometimes_inferred=True
+        ),
         DerivedField("underlier_name", "UnderlierName", "issued", "Rules v5 §5.4; issued records"),
         DerivedField(
             "cfi_option_style_and_type", "CFIOptionStyleandType", "issued", "issued records"
