@@ -34,9 +34,10 @@ def write_downloads(small, large, count):
     from tests.sampling import Sampler, random_upi, with_identifier
 
     sampler = Sampler(seed=4)
+    rng = sampler.rng
     requests = sampler.distinct(among=[p for p in products() if p.header.level == "UPI"])
     derived = (to_json(resolve(each, sampler.reference).unwrap().record) for each in requests)
-    records = (with_identifier(record, random_upi(sampler.rng)) for record in derived)
+    records = (dated(with_identifier(each, random_upi(rng)), rng) for each in derived)
     spare = count // 10 - len(sampler.swaps)
     chosen = set(random.Random(4).sample(range(len(sampler.swaps), count), spare))
     with small.open("w") as few, large.open("w") as many:
@@ -45,6 +46,12 @@ def write_downloads(small, large, count):
             many.write(line)
             if index < len(sampler.swaps) or index in chosen:
                 few.write(line)
+
+
+def dated(record, rng):
+    moment = time.gmtime(1_700_000_000 + rng.randrange(50_000_000))
+    record["Identifier"]["LastUpdateDateTime"] = time.strftime("%Y-%m-%dT%H:%M:%S", moment)
+    return record
 
 
 def insert_bare(download, path):

@@ -32,8 +32,9 @@ def command(upi: str, library_path: Path | None, as_json: bool) -> None:
         if as_json:
             print_json(record.json)
             return
+        fields = fields_of(record.json)
         _title("", record, library)
-        print_columns(((path[1:], _shown(value)) for path, value in fields_of(record.json)), "  ")
+        print_columns(((path[1:], _shown(value)) for path, value in fields.items()), "  ")
         for code in underliers_of(record):
             click.echo()
             if underlier := library.record(code):

@@ -7,18 +7,17 @@ from typing import Literal, NamedTuple
 
 from returns.result import Success
 
-from upi_gen.codes.lookups import EQUITY_INDEX_ISINS
 from upi_gen.conversion import request_from_record, to_json
 from upi_gen.library.describing import product_name
 from upi_gen.library.fields import mismatches, section, stated
-from upi_gen.library.naming import MARK, Marking
 from upi_gen.library.store import Library
+from upi_gen.library.templates import template_of
 from upi_gen.pipeline import resolve
 from upi_gen.problems import Problem
-from upi_gen.reference import Reference, StoredRecord
+from upi_gen.reference import InMemoryReference, Reference, StoredRecord
 
-_AGEING = ("CFI", "UnderlyingRecord")
-"""Derived fields that a record has or lacks by its age. We derive neither."""
+_AGEING = re.compile("/Derived/(.*/)?(CFI|UnderlyingRecord)($|[/_.])")
+"""What a record has or lacks by its age. An export may spread it out, as in `CFI_0_Version`."""
 
 _Kind = Literal["differs", "rejected", "unchecked"]
 
@@ -42,9 +41,20 @@ class Audit(NamedTuple):
     differences: list[Difference]
 
 
+class _Underliers(InMemoryReference):
+    """The library's records as underliers only: with a match, a record would answer for itself."""
+
+    def __init__(self, library: Library) -> None:
+        super().__init__()
+        self._library = library
+
+    def record(self, upi: str) -> StoredRecord | None:
+        return self._library.record(upi)
+
+
 def audit(library: Library, records: Iterable[StoredRecord] | None = None) -> Audit:
     """Resolve the request of each of the DSB's records, by default all, and compare the two."""
-    reference = Marking(library)
+    reference = _Underliers(library)
     products: dict[str, Counter[str]] = defaultdict(Counter)
     found: dict[tuple[str, str, _Kind], Difference] = {}
     for record in library.records() if records is None else records:
@@ -67,12 +77,15 @@ def _compare(record: StoredRecord, reference: Reference) -> Iterator[tuple[str, 
     if not isinstance(result, Success):
         yield from map(_rejection, result.failure().problems)
         return
-    derived = to_json(result.unwrap().record)
-    attributes = section(derived, "Attributes")
-    ours = attributes | section(derived, "Derived")
-    theirs = section(record.json, "Attributes") | section(record.json, "Derived")
+    derived = result.unwrap().record
+    ours, theirs = (
+        section(each, "Attributes") | section(each, "Derived")
+        for each in (to_json(derived), record.json)
+    )
+    template = template_of(derived.attributes.product)
+    names = [name for path, name in template.names.items() if path in ours]
     for path, our, their in mismatches(ours, theirs):
-        if not (_is_ageing(path) or _is_a_name(our, attributes.values())):
+        if path not in names and not _AGEING.match(path):
             yield path, "differs", f"the DSB has {stated(their)}, and we have {stated(our)}"
 
 
@@ -80,17 +93,3 @@ def _rejection(found: Problem) -> tuple[str, _Kind, str]:
     if found.code == "underlier_not_found":
         return found.path, "unchecked", "its underlier is not in the library"
     return found.path, "rejected", str(found.at(""))
-
-
-def _is_ageing(path: str) -> bool:
-    """A flattened export spreads such a field over columns, as in `CFI_0_Version`."""
-    return any(re.search(f"^/Derived/(.*/)?{name}($|[/_.])", path) for name in _AGEING)
-
-
-def _is_a_name(value: object, attributes: Iterable[object]) -> bool:
-    """Whether we took a value from the name of an ISIN or LEI, be it an equity index's."""
-    if not isinstance(value, str):
-        return False
-    return MARK in value or (
-        value in EQUITY_INDEX_ISINS and EQUITY_INDEX_ISINS[value] in attributes
-    )

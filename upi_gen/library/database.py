@@ -113,6 +113,7 @@ class Database:
         if not self._file.parent.is_dir():
             raise self._refuse("cannot create a library: its folder does not exist")
         with closing(self._open("mode=rwc")) as connection:
+            connection.execute("PRAGMA page_size = 8192")
             _patiently(connection, "BEGIN IMMEDIATE")
             if not connection.execute("SELECT 1 FROM sqlite_master").fetchall():
                 for statement in STATEMENTS:

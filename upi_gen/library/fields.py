@@ -1,6 +1,6 @@
 """A record as a flat list of fields, which is how it is searched, compared and shown."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from upi_gen.problems import quote
@@ -14,22 +14,24 @@ class Mismatch(NamedTuple):
     theirs: object
 
 
-def fields_of(value: Mapping[str, Any], path: str = "") -> Iterator[tuple[str, Any]]:
-    """Each value that is not an object, after its path.
+def fields_of(holder: Mapping[str, Any], path: str = "") -> dict[str, Any]:
+    """Each value that is not an object, by its path.
 
-    >>> dict(fields_of({"Header": {"Level": "UPI"}, "TemplateVersion": 1}))
+    >>> fields_of({"Header": {"Level": "UPI"}, "TemplateVersion": 1})
     {'/Header/Level': 'UPI', '/TemplateVersion': 1}
     """
-    for key, each in value.items():
-        if type(each) is dict and each:
-            yield from fields_of(each, f"{path}/{key}")
+    fields = {}
+    for key, value in holder.items():
+        if type(value) is dict and value:
+            fields.update(fields_of(value, f"{path}/{key}"))
         else:
-            yield f"{path}/{key}", each
+            fields[f"{path}/{key}"] = value
+    return fields
 
 
 def section(record: Mapping[str, Any], name: str) -> dict[str, Any]:
     """The fields of one of a record's sections, by path."""
-    return dict(fields_of({name: record[name]})) if record.get(name) else {}
+    return fields_of({name: record[name]}) if record.get(name) else {}
 
 
 def mismatches(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> list[Mismatch]:

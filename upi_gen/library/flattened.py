@@ -15,11 +15,12 @@ from upi_gen.catalog import product_of
 from upi_gen.files import FileError
 from upi_gen.files.json_text import JsonError, loads
 from upi_gen.library.rows import RowError
+from upi_gen.library.templates import template_of
 from upi_gen.problems import quote
 from upi_gen.product import HEADER_FIELDS, Product
 from upi_gen.reference import Json
-from upi_gen.wire.kinds import Fixed, Integer, Kind
-from upi_gen.wire.layout import Choice, Layout, Part, Tree, keys
+from upi_gen.wire.kinds import Fixed, Integer
+from upi_gen.wire.layout import keys
 
 _Path = tuple[str, ...]
 _Convert = Callable[[str], object]
@@ -95,28 +96,13 @@ def _known_fields(product: Product | None) -> Iterator[tuple[_Path, _Convert]]:
     yield ("Identifier", "LastUpdateDateTime"), _time
     yield from (((name,), _unknown) for name in ("Attributes", "Derived"))
     if product:
-        yield from ((("Derived", *keys(field.path)), str) for field in product.derived_fields)
-        for path, kind in _leaves(product.layout, ("Attributes",), ("Attributes",)):
-            number = isinstance(kind, Integer) or (
+        template = template_of(product)
+        yield from ((keys(path), str) for path in template.derived)
+        for path, kind in template.kinds.items():
+            whole = isinstance(kind, Integer) or (
                 isinstance(kind, Fixed) and type(kind.wire) is int
             )
-            yield path, _integer if number else str.strip
-
-
-def _leaves(layout: Layout, here: _Path, top: _Path) -> Iterator[tuple[_Path, Kind]]:
-    """Every path at which a record of this layout can hold a single value."""
-    if isinstance(layout, Choice):
-        for branch in layout.branches:
-            yield from _leaves(branch, here, top)
-        return
-    top = here if isinstance(layout, Part) and layout.block else top
-    for field in layout.levels if isinstance(layout, Tree) else layout.fields:
-        if field.record is not None:
-            path = (top if field.record.startswith("/") else here) + keys(field.record)
-            if isinstance(field.type, Kind):
-                yield path, field.type
-            else:
-                yield from _leaves(field.type, path, top)
+            yield keys(path), _integer if whole else str.strip
 
 
 def _fill(columns: list[_Column], cells: list[str]) -> Json:

@@ -13,6 +13,7 @@ from upi_gen.files.encoding import encoding_of, open_text
 from upi_gen.files.json_input import json_entries
 from upi_gen.files.json_text import JsonError, loads
 from upi_gen.library.database import Database
+from upi_gen.library.fields import fields_of
 from upi_gen.library.flattened import Unflattener, is_export
 from upi_gen.library.lists import KINDS, kinds_headed
 from upi_gen.library.records import RecordWriter, is_sandbox, updated
@@ -186,14 +187,15 @@ class _Import:
     def _record(self, source: str, record: Json) -> None:
         if reason := why_not_a_record(record):
             raise RowError(reason)
+        fields = fields_of(record)
         try:
-            outcome, disputed = self.writer.put(record)
+            outcome, disputed = self.writer.put(record, fields)
         except UnicodeEncodeError:
             raise RowError("its text holds half a surrogate pair, which is not Unicode") from None
         self.counts[outcome] += 1
         if outcome == "unchanged":
             return
-        faults, names = vet(record)
+        faults, names = vet(record, fields)
         # An outdated record teaches too, or the order of the files would matter.
         for identifier, name in names if names and not is_sandbox(record) else ():
             self.connection.execute(_LEARN, (identifier, name, updated(record)))

@@ -22,6 +22,8 @@ STATUSES = ("New", "Updated", "Deprecated", "Deleted")
 BY_UPI = "SELECT json, sandbox FROM records WHERE upi = ?"
 BY_PRODUCT = "SELECT json, sandbox FROM records WHERE product = ?"
 
+_BATCH_CHARACTERS = 100_000
+
 _decode = msgspec.json.Decoder(float_hook=Decimal).decode
 _sorted_json = msgspec.json.Encoder(decimal_format="number", order="sorted").encode
 
@@ -58,16 +60,19 @@ class RecordWriter:
     """Writes records within one transaction. `finish` must come before its end."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
         self._execute = connection.cursor().execute
         self._indexer = Indexer()
+        self._unindexed: list[tuple[int | None, Mapping[str, Any]]] = []
+        self._backlog = 0
 
-    def put(self, record: Mapping[str, Any]) -> Put:
-        """Store a record, unless the library has a later one for its UPI."""
+    def put(self, record: Mapping[str, Any], fields: Mapping[str, Any]) -> Put:
+        """Store a record, given its `fields_of`, unless the library has a later one for its UPI."""
         text = dumps(record).decode()
         upi = record["Identifier"]["UPI"]
         row = self._execute("SELECT id, json FROM records WHERE upi = ?", (upi,)).fetchone()
         if row is None:
-            self._insert(upi, record, text)
+            self._insert(record, fields, text)
             return Put("new")
         if row[1] == text:
             return Put("unchanged")
@@ -76,25 +81,34 @@ class RecordWriter:
         ours, theirs = _precedence(held), _precedence(record)
         if theirs <= ours:
             return Put("unchanged" if theirs == ours else "outdated", disputed)
+        self._index()
         self._execute("DELETE FROM records WHERE id = ?", (row[0],))
         self._execute(
             "INSERT INTO terms (terms, rowid, text) VALUES ('delete', ?, ?)",
-            (row[0], self._indexer.text(held)),
+            (row[0], self._indexer.text(fields_of(held))),
         )
-        self._insert(upi, record, text)
+        self._insert(record, fields, text)
         return Put("updated", disputed)
 
     def finish(self) -> None:
+        self._index()
         for path in self._indexer.paths:
             self._execute("INSERT OR IGNORE INTO paths VALUES (?)", (path,))
 
-    def _insert(self, upi: str, record: Mapping[str, Any], text: str) -> None:
+    def _insert(self, record: Mapping[str, Any], fields: Mapping[str, Any], text: str) -> None:
         row = self._execute(
             "INSERT INTO records (upi, product, sandbox, json) VALUES (?, ?, ?, ?)",
-            (upi, digest(product_key(record)), is_sandbox(record), text),
+            (record["Identifier"]["UPI"], digest(product_key(record)), is_sandbox(record), text),
         ).lastrowid
-        terms = self._indexer.text(record)
-        self._execute("INSERT INTO terms (rowid, text) VALUES (?, ?)", (row, terms))
+        self._unindexed.append((row, fields))
+        self._backlog += len(text)
+        if self._backlog > _BATCH_CHARACTERS:
+            self._index()
+
+    def _index(self) -> None:
+        rows = [(row, self._indexer.text(fields)) for row, fields in self._unindexed]
+        self._connection.executemany("INSERT INTO terms (rowid, text) VALUES (?, ?)", rows)
+        self._unindexed, self._backlog = [], 0
 
 
 def _substance(record: Mapping[str, Any]) -> tuple[str, object]:
@@ -109,7 +123,7 @@ def _precedence(record: Mapping[str, Any]) -> tuple[bool, str, int, int, int, by
     """
     status = record["Identifier"].get("Status")
     stage = STATUSES.index(status) if status in STATUSES else -1
-    fields = list(fields_of(record))
+    fields = fields_of(record).items()
     structure = sum(path.count("/") + (not isinstance(value, str)) for path, value in fields)
     return (
         not is_sandbox(record),

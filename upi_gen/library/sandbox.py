@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import count
 
+from upi_gen.library.fields import fields_of
 from upi_gen.library.records import BY_PRODUCT, BY_UPI, SANDBOX_REASON, RecordWriter, stored
 from upi_gen.library.schema import digest
 from upi_gen.reference import Json, product_key
@@ -23,8 +24,9 @@ def issue(connection: sqlite3.Connection, record: Json) -> None:
         "StatusReason": SANDBOX_REASON,
         "LastUpdateDateTime": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
     }
+    issued = record | {"Identifier": identifier}
     writer = RecordWriter(connection)
-    writer.put(record | {"Identifier": identifier})
+    writer.put(issued, fields_of(issued))
     writer.finish()
 
 

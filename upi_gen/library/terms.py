@@ -8,7 +8,11 @@ from decimal import Decimal
 from hashlib import blake2b
 from typing import Any
 
-_MOST_REMEMBERED = 50_000
+_MOST_REMEMBERED = 20_000
+
+# Neither gives words, since their numbers would answer a search for a term such as 10 YEAR.
+_TIME = "/Identifier/LastUpdateDateTime"
+_VERSION = "/TemplateVersion"
 
 
 def field_term(path: str, value: object) -> str:
@@ -27,37 +31,33 @@ def phrase(text: str) -> str:
     return f'"{plain}"'
 
 
-class Indexer:
-    """Makes the text of many records, which mostly repeat each other's fields."""
+class Indexer(dict[tuple[str, object], str]):
+    """Makes the text of many records. It remembers that of each field, since they mostly repeat."""
 
     def __init__(self) -> None:
         self.paths: set[str] = set()
-        self._texts: dict[tuple[str, str, object], str] = {}
 
-    def text(self, record: Mapping[str, Any]) -> str:
-        if len(self._texts) > _MOST_REMEMBERED:
-            self._texts.clear()
-        pieces: list[str] = []
-        self._collect(record, "", pieces)
-        return " ".join(pieces)
+    def text(self, fields: Mapping[str, Any]) -> str:
+        return " ".join(
+            [
+                self[field] if type(field[1]) in (str, int) else self._unusual(*field)
+                for field in fields.items()
+                if field[0] != _TIME
+            ]
+        )
 
-    def _collect(self, holder: Mapping[str, Any], path: str, pieces: list[str]) -> None:
-        texts = self._texts
-        for key, value in holder.items():
-            kind = type(value)
-            if kind is str or kind is int:
-                piece = texts.get((path, key, value))
-                if piece is None:
-                    piece = texts[path, key, value] = self._piece(f"{path}/{key}", value)
-                pieces.append(piece)
-            elif kind is dict:
-                self._collect(value, f"{path}/{key}", pieces)
-            else:
-                # Objects in a list are left out: they restate the classification or an underlier.
-                for each in value if kind is list else [value]:
-                    if isinstance(each, str | int | Decimal):
-                        pieces.append(self._piece(f"{path}/{key}", each))
+    def __missing__(self, field: tuple[str, object]) -> str:
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        text = self[field] = self._piece(*field)
+        return text
+
+    def _unusual(self, path: str, value: object) -> str:
+        # Objects in a list are left out: they restate the classification or an underlier.
+        values = value if isinstance(value, list) else [value]
+        return " ".join(self._piece(path, v) for v in values if isinstance(v, str | int | Decimal))
 
     def _piece(self, path: str, value: object) -> str:
         self.paths.add(path)
-        return f"{value} {field_term(path, value)}"
+        term = field_term(path, value)
+        return term if path == _VERSION else f"{value} {term}"

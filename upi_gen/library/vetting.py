@@ -1,37 +1,27 @@
 """Whether a record keeps to its own template, and which names it can teach."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from upi_gen.catalog import product_of
 from upi_gen.conversion import request_from_record
-from upi_gen.library.fields import mismatches, section, stated
-from upi_gen.library.naming import Marking, names_in
+from upi_gen.library.fields import fields_of, mismatches, section, stated
 from upi_gen.library.records import STATUSES, updated
+from upi_gen.library.templates import template_of
 from upi_gen.problems import Problem, Rejection, json_type, problem
-from upi_gen.product import Product, ProductRequest
-from upi_gen.reading import read_request, read_thoroughly
-from upi_gen.reference import Json, StoredRecord
-from upi_gen.rules.identifiers import is_upi
+from upi_gen.reading import read_thoroughly
+from upi_gen.reference import Json
+from upi_gen.rules.identifiers import OTHER, is_upi
+from upi_gen.rules.names import LISTED_WITHOUT_NAME, NOT_LISTED
 from upi_gen.wire.kinds import not_listed
-from upi_gen.wire.layout import keys
+
+_NOT_NAMES = ("", NOT_LISTED, LISTED_WITHOUT_NAME, OTHER)
 
 
 class Verdict(NamedTuple):
     faults: list[Problem]
     names: list[tuple[str, str]]
-
-
-class _UnderlierWanted(Exception):
-    """A record's underlier may come later in the import, or never. That is no fault of its own."""
-
-
-class _Alone(Marking):
-    def record(self, upi: str) -> StoredRecord | None:
-        raise _UnderlierWanted
-
-
-_ALONE = _Alone()
+    """ISINs and LEIs, each with its name."""
 
 
 def why_not_a_record(value: object) -> str | None:
@@ -43,52 +33,42 @@ def why_not_a_record(value: object) -> str | None:
     return None if isinstance(upi, str) and upi.strip() else "it has no Identifier with a UPI"
 
 
-def vet(record: Json) -> Verdict:
-    faults = list(_identifier_faults(record))
-    request = request_from_record(record)
-    names: list[tuple[str, str]] = []
-    try:
-        read = read_request(request, _ALONE, strict=False)
-    except _UnderlierWanted:
-        read = Rejection(())
-    if isinstance(read, Rejection):
-        # What the DSB issued against one of our rules is for an audit to find. Here, form counts.
-        read = read_thoroughly(request, None, strict=False)
-    else:
-        names += names_in(record, read[0].product.derive(read[0], _ALONE)[0])
-    faults += read.problems if isinstance(read, Rejection) else _strays(record, read[0])
-    if product := product_of(record):
-        faults += _missing(record, product)
+def vet(record: Json, fields: Json) -> Verdict:
+    """Only form counts here. What the DSB issued against a rule of ours is for an audit to find."""
+    faults = list(_identifier_faults(record["Identifier"], updated(record)))
+    product = product_of(record)
+    if product is None:
+        return Verdict([*faults, *attribute_faults(record)], [])
+    template = template_of(product)
+    if record["Header"] != product.header_json or not template.admits(fields):
+        faults += attribute_faults(record)
+    faults += [problem("missing_field", at) for at in template.required if fields.get(at) is None]
+    names = []
+    for path, name_path in template.names.items():
+        identifier, name = fields.get(path), fields.get(name_path)
+        if isinstance(identifier, str) and isinstance(name, str) and name.strip() not in _NOT_NAMES:
+            names.append((identifier, name))
     return Verdict(faults, names)
 
 
-def _identifier_faults(record: Json) -> Iterator[Problem]:
-    identifier = record["Identifier"]
+def attribute_faults(record: Json) -> list[Problem]:
+    """What is wrong with a record's header and attributes, in the words that a request gets."""
+    read = read_thoroughly(request_from_record(record), None, strict=False)
+    if isinstance(read, Rejection):
+        return list(read.problems)
+    # Its request is sound, but may have left something out, or have made something up.
+    written = fields_of({"Attributes": read[0].product.write_attributes(read[0])})
+    return [
+        problem("stray_attribute", path, found=stated(theirs), expected=stated(ours))
+        for path, ours, theirs in mismatches(written, section(record, "Attributes"))
+    ]
+
+
+def _identifier_faults(identifier: Json, time: str) -> Iterator[Problem]:
     if not is_upi(identifier["UPI"]):
         yield problem("malformed_upi", "/Identifier/UPI", value=stated(identifier["UPI"]))
     if (status := identifier.get("Status")) not in STATUSES:
         yield not_listed(status, "/Identifier/Status", "Status", STATUSES)
-    if not updated(record):
+    if not time:
         value = stated(identifier.get("LastUpdateDateTime"))
         yield problem("undated_record", "/Identifier/LastUpdateDateTime", value=value)
-
-
-def _strays(record: Json, request: ProductRequest[Any]) -> Iterator[Problem]:
-    """The attributes that a request has no place for, or that it implies and the record lacks."""
-    written = request.product.write_attributes(request)
-    if written != record["Attributes"]:
-        expected = section({"Attributes": written}, "Attributes")
-        for path, ours, theirs in mismatches(expected, section(record, "Attributes")):
-            yield problem("stray_attribute", path, found=stated(theirs), expected=stated(ours))
-
-
-def _missing(record: Json, product: Product) -> Iterator[Problem]:
-    if "TemplateVersion" not in record:
-        yield problem("missing_field", "/TemplateVersion")
-    for field in product.derived_fields:
-        if not field.optional:
-            value = record.get("Derived")
-            for key in keys(field.path):
-                value = value.get(key) if isinstance(value, dict) else None
-            if value is None:
-                yield problem("missing_field", f"/Derived/{field.path}")

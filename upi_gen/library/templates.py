@@ -1,0 +1,166 @@
+"""What a product's layout says of its records: where each value stands, and which may be there."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
+
+from upi_gen.product import Product
+from upi_gen.values import LegalEntity, Security
+from upi_gen.wire.kinds import Codes, Kind
+from upi_gen.wire.layout import Choice, Field, Layout, Part, Tree, keys
+
+_ATTRIBUTES = "/Attributes"
+_NAME = "UnderlierName"
+
+_Fields = Mapping[str, object]
+_Test = Callable[[object], bool]
+_Fit = Callable[[_Fields], list[str] | None]
+"""Takes a record's fields by path. Returns those that make up a sound value, if any do."""
+
+
+class _Place(NamedTuple):
+    """The path of the object that holds a part, and that of its product or asset class block."""
+
+    here: str
+    top: str
+
+    def entering(self, layout: Layout) -> "_Place":
+        return _Place(self.here, self.here) if isinstance(layout, Part) and layout.block else self
+
+    def of(self, field: Field) -> "_Place":
+        start = self.top if (field.record or "").startswith("/") else self.here
+        return _Place("/".join((start, *keys(field.record))), self.top)
+
+
+class Template:
+    """The records of one product. Paths are from the top of a record."""
+
+    def __init__(self, product: Product) -> None:
+        start = _Place(_ATTRIBUTES, _ATTRIBUTES)
+        leaves = list(_leaves(product.layout, start))
+        self.kinds = {place.here: kind for place, kind, _ in leaves}
+        self.derived = [f"/Derived/{field.path}" for field in product.derived_fields]
+        self.required = ["/TemplateVersion"]
+        self.required += [f"/Derived/{f.path}" for f in product.derived_fields if not f.optional]
+        names = {
+            place.here: f"/Derived{place.top.removeprefix(_ATTRIBUTES)}/{_NAME}"
+            for place, _, cls in leaves
+            if cls in (Security, LegalEntity)
+        }
+        self.names = {path: name for path, name in names.items() if name in self.derived}
+        """Where an ISIN or an LEI can stand, and where its name then does."""
+        self._fit = _fit(product.layout, start)
+
+    def admits(self, fields: _Fields) -> bool:
+        """Whether a record's attributes have the right form. It is quick, and does not say why."""
+        try:
+            paths = self._fit(fields)
+        except TypeError:  # A list, where a code belongs.
+            return False
+        given = [path for path in fields if path.startswith(_ATTRIBUTES)]
+        return paths is not None and len(given) == len(set(paths))
+
+
+template_of = cache(Template)
+
+
+def _leaves(layout: Layout, place: _Place) -> Iterator[tuple[_Place, Kind, type | None]]:
+    if isinstance(layout, Choice):
+        for branch in layout.branches:
+            yield from _leaves(branch, place)
+        return
+    place = place.entering(layout)
+    for field in layout.levels if isinstance(layout, Tree) else layout.fields:
+        if field.record is None:
+            continue
+        if isinstance(field.type, Kind):
+            yield place.of(field), field.type, layout.cls if field.attribute else None
+        else:
+            yield from _leaves(field.type, place.of(field))
+
+
+def _fit(layout: Kind | Layout, place: _Place) -> _Fit:
+    if (values := _plain_values(layout, place)) is not None:
+        return _fit_values(values)
+    if isinstance(layout, Choice):
+        return _fit_choice([_fit(branch, place) for branch in layout.branches])
+    if isinstance(layout, Tree):
+        return _fit_tree(layout, [place.of(level).here for level in layout.levels])
+    assert isinstance(layout, Part)
+    return _fit_part(layout, place.entering(layout))
+
+
+def _plain_values(layout: Kind | Layout, place: _Place) -> list[tuple[str, _Test]] | None:
+    """The test of each value of a layout, if it has neither a choice nor an optional field."""
+    if isinstance(layout, Codes):
+        return [(place.here, frozenset((*layout.values, *layout.retired)).__contains__)]
+    if isinstance(layout, Kind):
+        return [(place.here, lambda value: value is not None and layout.read(value) is not None)]
+    if not isinstance(layout, Part):
+        return None
+    values = []
+    for field in layout.fields:
+        if field.record is not None:
+            inner = _plain_values(field.type, place.entering(layout).of(field))
+            if inner is None or field.optional:
+                return None
+            values += inner
+    return values
+
+
+def _fit_values(values: list[tuple[str, _Test]]) -> _Fit:
+    paths = [path for path, _ in values]
+
+    def fit(fields: _Fields) -> list[str] | None:
+        for path, test in values:
+            if not test(fields.get(path)):
+                return None
+        return paths
+
+    return fit
+
+
+def _fit_choice(branches: list[_Fit]) -> _Fit:
+    def fit(fields: _Fields) -> list[str] | None:
+        best = None
+        for branch in branches:
+            paths = branch(fields)
+            if paths is not None and (best is None or len(paths) > len(best)):
+                best = paths
+        return best
+
+    return fit
+
+
+def _fit_tree(tree: Tree, paths: list[str]) -> _Fit:
+    depth = len(paths)
+    leaves: dict[tuple[object, ...], list[str]] = {
+        (*leaf, *[None] * depth)[:depth]: paths[: len(leaf)] for leaf in tree.leaves
+    }
+    return lambda fields: leaves.get(tuple(map(fields.get, paths)))
+
+
+def _fit_part(part: Part, place: _Place) -> _Fit:
+    recorded = [field for field in part.fields if field.record is not None]
+    inner = [(field, field.optional, _fit(field.type, place.of(field))) for field in recorded]
+    some = {field.attribute for field in recorded if field.presence == "at least one"}
+    if len(inner) == 1 and not recorded[0].optional:
+        return inner[0][-1]
+
+    def fit(fields: _Fields) -> list[str] | None:
+        paths: list[str] = []
+        absent: set[str | None] = set()
+        needed: set[str | None] = set()
+        for field, optional, fit_field in inner:
+            found = fit_field(fields)
+            if found:
+                paths += found
+                if field.needs:
+                    needed.update(field.needs)
+            elif optional:
+                absent.add(field.attribute)
+            elif found is None:
+                return None
+        return None if absent and (absent & needed or (some and some <= absent)) else paths
+
+    return fit
