@@ -12,9 +12,8 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from upi_gen.catalog import product_of
-from upi_gen.files import FileError
 from upi_gen.files.json_text import JsonError, loads
-from upi_gen.library.rows import RowError
+from upi_gen.library.rows import HeadingError, RowError
 from upi_gen.library.templates import template_of
 from upi_gen.problems import quote
 from upi_gen.product import HEADER_FIELDS, Product
@@ -52,7 +51,7 @@ class Unflattener:
         }
         counts = Counter(map(_parts, self._names.values()))
         if repeated := [name for name in self._names.values() if counts[_parts(name)] > 1]:
-            raise FileError(f"two columns are headed {quote(repeated[0])}")
+            raise HeadingError(f"two columns are headed {quote(repeated[0])}")
         self._plans: dict[Product | None, list[_Column]] = {}
         self._header = [each for each in self._plan(None) if each.path[0] == "Header"]
 

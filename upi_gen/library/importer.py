@@ -5,19 +5,20 @@ import re
 import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
 from upi_gen.files import FileError
 from upi_gen.files.encoding import encoding_of, open_text
 from upi_gen.files.json_input import json_entries
-from upi_gen.files.json_text import JsonError, loads
+from upi_gen.files.json_text import JsonError, dumps, loads
 from upi_gen.library.database import Database
 from upi_gen.library.fields import fields_of
 from upi_gen.library.flattened import Unflattener, is_export
-from upi_gen.library.lists import KINDS, kinds_headed
-from upi_gen.library.records import RecordWriter, is_sandbox, updated
-from upi_gen.library.rows import Heading, RowError, find_heading, rows_under
+from upi_gen.library.lists import KINDS, kinds_headed, read_heading
+from upi_gen.library.records import Put, RecordWriter, is_sandbox, updated
+from upi_gen.library.rows import Heading, HeadingError, RowError, find_heading, rows_under
 from upi_gen.library.unpacking import (
     DAMAGE,
     LOOK_AHEAD,
@@ -30,8 +31,11 @@ from upi_gen.library.vetting import vet, why_not_a_record
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import Json
 
+_Entry = tuple[int, Json | Problem]
+"""A line, and the record that starts on it or why none does."""
+
 _CACHE_KIB = 64_000
-_ROWS_BETWEEN_REPORTS = 1000
+_BATCH = 64
 _JSON_LINE = re.compile(r'^\s*\{\s*"', re.MULTILINE)
 _LEARN = """
     INSERT INTO learnt_names VALUES (?, ?, ?) ON CONFLICT (id)
@@ -97,7 +101,7 @@ def _guarded(steps: Iterator[int]) -> Iterator[int]:
 
 
 class _Import:
-    """The import of one file, with all that is packed in it. Its steps yield after each row."""
+    """The import of one file, with all that is packed in it. Its steps yield after each batch."""
 
     def __init__(self, connection: sqlite3.Connection, report: Callable[[Finding], object]) -> None:
         connection.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
@@ -109,10 +113,10 @@ class _Import:
     def run(self, path: Path) -> Iterator[int]:
         """Now and then, yields how many bytes of the file have been read."""
         with CountingFile(path) as file:
+            yield 0
             for document in documents(str(path), file):
-                for row, _ in enumerate(self._document(document)):
-                    if row % _ROWS_BETWEEN_REPORTS == 0:
-                        yield file.bytes_read
+                for _ in self._document(document):
+                    yield file.bytes_read
             self.writer.finish()
             yield file.bytes_read
 
@@ -125,88 +129,103 @@ class _Import:
         if not opens_json:
             heading = find_heading(start, lambda cells: is_export(cells) or kinds_headed(cells))
         with open_text(stream) as text:
-            if heading:
-                yield from self._table(name, heading, text)
-            elif opens_json or _JSON_LINE.search(start):
-                yield from self._json(name, text)
-            else:
-                self._leave_out(name, problem("unreadable_file", reason=_KNOWN_KINDS))
-
-    def _json(self, name: str, text: TextIO) -> Iterator[None]:
-        self.counts["files"] += 1
-        for _, line, entry in json_entries(text, name):
-            source = f"{name}:{line}"
             try:
-                if isinstance(entry, Problem):
-                    raise JsonError(entry)
-                self._record(source, loads(entry, first_line=line))
-            except JsonError as error:
-                self._leave_out(source, error.problem)
-            except RowError as error:
-                self._leave_out(source, problem("unreadable_line", reason=error))
-            yield
+                if heading is None and not (opens_json or _JSON_LINE.search(start)):
+                    raise HeadingError(_KNOWN_KINDS)
+                if heading is None:
+                    yield from self._records(name, _from_json(text, name))
+                elif is_export(heading.columns):
+                    yield from self._records(name, _from_export(heading, text))
+                else:
+                    yield from self._list(name, heading, text)
+                self.counts["files"] += 1
+            except HeadingError as error:
+                self._leave_out(name, problem("unreadable_file", reason=error))
 
-    def _table(self, name: str, heading: Heading, text: TextIO) -> Iterator[None]:
-        try:
-            take = self._export(heading) if is_export(heading.columns) else self._list(heading)
-        except FileError as error:
-            self._leave_out(f"{name}:{heading.line}", problem("unreadable_file", reason=error))
-            return
-        self.counts["files"] += 1
-        for line, cells in rows_under(heading, text):
+    def _list(self, name: str, heading: Heading, text: TextIO) -> Iterator[None]:
+        kind, positions = read_heading(heading.columns)
+        for index, (line, cells) in enumerate(rows_under(heading, text)):
             try:
                 if isinstance(cells, RowError):
                     raise cells
-                take(f"{name}:{line}", cells)
+                remark = kind.store(self.connection, *(cells[each].strip() for each in positions))
             except RowError as error:
-                self._leave_out(f"{name}:{line}", problem("unreadable_line", reason=error))
-            yield
-
-    def _export(self, heading: Heading) -> Callable[[str, list[str]], None]:
-        unflattener = Unflattener(heading.columns)
-        return lambda source, cells: self._record(source, unflattener.record(cells))
-
-    def _list(self, heading: Heading) -> Callable[[str, list[str]], None]:
-        kind, *others = kinds_headed(heading.columns)
-        if others:
-            both = " and as ".join(",".join(each.columns) for each in (kind, *others))
-            raise FileError(f"its heading can be read as {both}. Give each list a file of its own")
-        positions = kind.positions(heading.columns)
-        for column, places in zip(kind.columns, positions, strict=True):
-            if len(places) > 1:
-                raise FileError(f'two columns are headed "{column}"')
-
-        def take(source: str, cells: list[str]) -> None:
-            remark = kind.store(self.connection, *(cells[place].strip() for (place,) in positions))
+                self._leave_out(f"{name}:{line}", _unreadable(error))
+                continue
             self.counts[kind.counted_as] += 1
             if remark:
-                self.report(Finding(source, problem("overruled", what=remark), kept=True))
+                self.report(Finding(f"{name}:{line}", problem("overruled", what=remark), kept=True))
+            if index % _BATCH == 0:
+                yield
 
-        return take
+    def _records(self, name: str, entries: Iterator[_Entry]) -> Iterator[None]:
+        # One stage at a time for a whole batch is a good deal faster than one record at a time.
+        while batch := list(islice(entries, _BATCH)):
+            lines, records = [], []
+            for line, entry in batch:
+                if isinstance(entry, Problem):
+                    self._leave_out(f"{name}:{line}", entry)
+                else:
+                    lines.append(line)
+                    records.append(entry)
+            fields = list(map(fields_of, records))
+            puts = self.writer.put(records, fields)
+            for line, record, its_fields, put in zip(lines, records, fields, puts, strict=True):
+                self.counts[put.outcome] += 1
+                if put.outcome != "unchanged":
+                    for fault in self._review(record, its_fields, put):
+                        self.report(Finding(f"{name}:{line}", fault, put.outcome != "outdated"))
+            yield
 
-    def _record(self, source: str, record: Json) -> None:
-        if reason := why_not_a_record(record):
-            raise RowError(reason)
-        fields = fields_of(record)
-        try:
-            outcome, disputed = self.writer.put(record, fields)
-        except UnicodeEncodeError:
-            raise RowError("its text holds half a surrogate pair, which is not Unicode") from None
-        self.counts[outcome] += 1
-        if outcome == "unchanged":
-            return
+    def _review(self, record: Json, fields: Json, put: Put) -> list[Problem]:
+        """Learn a record's names, and say what is amiss with it."""
         faults, names = vet(record, fields)
         # An outdated record teaches too, or the order of the files would matter.
-        for identifier, name in names if names and not is_sandbox(record) else ():
-            self.connection.execute(_LEARN, (identifier, name, updated(record)))
-        if disputed:
-            upi = record["Identifier"]["UPI"]
-            self.report(Finding(source, problem("disputed_record", upi=upi), outcome != "outdated"))
-        if faults and outcome != "outdated":
+        if names and not is_sandbox(record):
+            self.connection.executemany(_LEARN, [(*each, updated(record)) for each in names])
+        if put.outcome == "outdated" and updated(record):
+            faults = []
+        elif faults and put.outcome != "outdated":
             self.counts["faulty"] += 1
-            for fault in faults:
-                self.report(Finding(source, fault, kept=True))
+        if put.disputed:
+            faults.append(problem("disputed_record", upi=record["Identifier"]["UPI"]))
+        return faults
 
     def _leave_out(self, source: str, why: Problem) -> None:
         self.counts["unreadable"] += 1
         self.report(Finding(source, why, kept=False))
+
+
+def _from_json(text: TextIO, name: str) -> Iterator[_Entry]:
+    for _, line, entry in json_entries(text, name):
+        try:
+            if isinstance(entry, Problem):
+                raise JsonError(entry)
+            yield line, _checked(loads(entry, first_line=line), "\\u" in entry)
+        except JsonError as error:
+            yield line, error.problem
+
+
+def _from_export(heading: Heading, text: TextIO) -> Iterator[_Entry]:
+    unflattener = Unflattener(heading.columns)
+    for line, cells in rows_under(heading, text):
+        try:
+            if isinstance(cells, RowError):
+                raise cells
+            yield line, _checked(unflattener.record(cells), "\\u" in "".join(cells))
+        except RowError as error:
+            yield line, _unreadable(error)
+
+
+def _checked(value: Json, has_escapes: bool) -> Json | Problem:
+    reason = why_not_a_record(value)
+    try:
+        if has_escapes:
+            dumps(value)
+    except UnicodeEncodeError:
+        reason = "it holds half a surrogate pair, which is not Unicode"
+    return _unreadable(reason) if reason else value
+
+
+def _unreadable(reason: object) -> Problem:
+    return problem("unreadable_line", reason=reason)

@@ -9,7 +9,7 @@ from stdnum.isin import calc_check_digit
 
 from upi_gen.codes import IdSource
 from upi_gen.hints import squash
-from upi_gen.library.rows import RowError
+from upi_gen.library.rows import HeadingError, RowError
 from upi_gen.problems import quote
 from upi_gen.products import PRODUCTS
 
@@ -37,6 +37,19 @@ class ListKind(NamedTuple):
 def kinds_headed(heading: list[str]) -> list[ListKind]:
     """The kinds of list whose columns are all there, in any order and case, among any others."""
     return [kind for kind in KINDS if all(kind.positions(heading))]
+
+
+def read_heading(heading: list[str]) -> tuple[ListKind, list[int]]:
+    """The one kind of list that a heading is of, and where each of its columns stands."""
+    kind, *others = kinds_headed(heading)
+    if others:
+        both = " and as ".join(",".join(each.columns) for each in (kind, *others))
+        raise HeadingError(f"its heading can be read as {both}. Give each list a file of its own")
+    positions = kind.positions(heading)
+    for column, places in zip(kind.columns, positions, strict=True):
+        if len(places) > 1:
+            raise HeadingError(f"two columns are headed {quote(column)}")
+    return kind, [place for (place,) in positions]
 
 
 def _name_of_isin(connection: sqlite3.Connection, isin: str, name: str) -> None:

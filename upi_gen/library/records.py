@@ -1,7 +1,7 @@
 """Storing records, so that what the library holds does not depend on the order of their arrival."""
 
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
@@ -12,7 +12,7 @@ from upi_gen.files.json_text import dumps
 from upi_gen.library.fields import fields_of
 from upi_gen.library.schema import digest
 from upi_gen.library.terms import Indexer
-from upi_gen.reference import StoredRecord, product_key
+from upi_gen.reference import Json, StoredRecord, product_key
 
 SANDBOX_REASON = "Local sandbox code: the DSB did not issue it"
 
@@ -22,7 +22,9 @@ STATUSES = ("New", "Updated", "Deprecated", "Deleted")
 BY_UPI = "SELECT json, sandbox FROM records WHERE upi = ?"
 BY_PRODUCT = "SELECT json, sandbox FROM records WHERE product = ?"
 
-_BATCH_CHARACTERS = 100_000
+_INSERT = "INSERT OR IGNORE INTO records (upi, product, sandbox, json) VALUES (?, ?, ?, ?)"
+_UNINDEX = "INSERT INTO terms (terms, rowid, upi, text) VALUES ('delete', ?, ?, ?)"
+_Row = tuple[str, bytes, bool, str]
 
 _decode = msgspec.json.Decoder(float_hook=Decimal).decode
 _sorted_json = msgspec.json.Encoder(decimal_format="number", order="sorted").encode
@@ -34,6 +36,9 @@ class Put(NamedTuple):
     outcome: Outcome
     disputed: bool = False
     """The library held another product or status for this UPI, with the same time of update."""
+
+
+_NEW = Put("new")
 
 
 def stored(row: tuple[str, int]) -> StoredRecord:
@@ -60,55 +65,59 @@ class RecordWriter:
     """Writes records within one transaction. `finish` must come before its end."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
-        self._connection = connection
-        self._execute = connection.cursor().execute
+        self._cursor = connection.cursor()
         self._indexer = Indexer()
-        self._unindexed: list[tuple[int | None, Mapping[str, Any]]] = []
-        self._backlog = 0
+        self._unindexed: list[tuple[int | None, Json]] = []
 
-    def put(self, record: Mapping[str, Any], fields: Mapping[str, Any]) -> Put:
-        """Store a record, given its `fields_of`, unless the library has a later one for its UPI."""
-        text = dumps(record).decode()
-        upi = record["Identifier"]["UPI"]
-        row = self._execute("SELECT id, json FROM records WHERE upi = ?", (upi,)).fetchone()
-        if row is None:
-            self._insert(record, fields, text)
-            return Put("new")
-        if row[1] == text:
-            return Put("unchanged")
-        held = _decode(row[1])
-        disputed = updated(held) == updated(record) and _substance(held) != _substance(record)
-        ours, theirs = _precedence(held), _precedence(record)
-        if theirs <= ours:
-            return Put("unchanged" if theirs == ours else "outdated", disputed)
+    def put(self, records: Sequence[Json], fields: Sequence[Json]) -> list[Put]:
+        """Store records, given the `fields_of` each, but none over a later one with its UPI."""
+        rows = [
+            (
+                each["Identifier"]["UPI"],
+                digest(product_key(each)),
+                is_sandbox(each),
+                dumps(each).decode(),
+            )
+            for each in records
+        ]
+        puts = [
+            _NEW if self._insert(row, its_fields) else self._replace(row, record, its_fields)
+            for row, record, its_fields in zip(rows, records, fields, strict=True)
+        ]
         self._index()
-        self._execute("DELETE FROM records WHERE id = ?", (row[0],))
-        self._execute(
-            "INSERT INTO terms (terms, rowid, text) VALUES ('delete', ?, ?)",
-            (row[0], self._indexer.text(fields_of(held))),
-        )
-        self._insert(record, fields, text)
-        return Put("updated", disputed)
+        return puts
 
     def finish(self) -> None:
-        self._index()
-        for path in self._indexer.paths:
-            self._execute("INSERT OR IGNORE INTO paths VALUES (?)", (path,))
+        rows = [(path,) for path in self._indexer.paths]
+        self._cursor.executemany("INSERT OR IGNORE INTO paths VALUES (?)", rows)
 
-    def _insert(self, record: Mapping[str, Any], fields: Mapping[str, Any], text: str) -> None:
-        row = self._execute(
-            "INSERT INTO records (upi, product, sandbox, json) VALUES (?, ?, ?, ?)",
-            (record["Identifier"]["UPI"], digest(product_key(record)), is_sandbox(record), text),
-        ).lastrowid
-        self._unindexed.append((row, fields))
-        self._backlog += len(text)
-        if self._backlog > _BATCH_CHARACTERS:
-            self._index()
+    def _insert(self, row: _Row, fields: Json) -> bool:
+        inserted = self._cursor.execute(_INSERT, row).rowcount > 0
+        if inserted:
+            self._unindexed.append((self._cursor.lastrowid, fields))
+        return inserted
+
+    def _replace(self, row: _Row, record: Json, fields: Json) -> Put:
+        execute = self._cursor.execute
+        number, text = execute("SELECT id, json FROM records WHERE upi = ?", row[:1]).fetchone()
+        if text == row[-1]:
+            return Put("unchanged")
+        held = _decode(text)
+        disputed = updated(held) == updated(record) and _substance(held) != _substance(record)
+        standing, claim = _precedence(held), _precedence(record)
+        if claim <= standing:
+            return Put("unchanged" if claim == standing else "outdated", disputed)
+        self._index()
+        execute("DELETE FROM records WHERE id = ?", (number,))
+        terms = self._indexer.text(fields_of(held))
+        execute(_UNINDEX, (number, *terms))
+        self._insert(row, fields)
+        return Put("updated", disputed)
 
     def _index(self) -> None:
-        rows = [(row, self._indexer.text(fields)) for row, fields in self._unindexed]
-        self._connection.executemany("INSERT INTO terms (rowid, text) VALUES (?, ?)", rows)
-        self._unindexed, self._backlog = [], 0
+        rows = [(number, *self._indexer.text(fields)) for number, fields in self._unindexed]
+        self._cursor.executemany("INSERT INTO terms (rowid, upi, text) VALUES (?, ?, ?)", rows)
+        self._unindexed.clear()
 
 
 def _substance(record: Mapping[str, Any]) -> tuple[str, object]:

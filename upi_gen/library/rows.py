@@ -16,6 +16,10 @@ class RowError(ValueError):
     """Why a row cannot be imported."""
 
 
+class HeadingError(ValueError):
+    """Why none of a document can be."""
+
+
 class Heading(NamedTuple):
     line: int
     delimiter: str

@@ -26,7 +26,7 @@ def issue(connection: sqlite3.Connection, record: Json) -> None:
     }
     issued = record | {"Identifier": identifier}
     writer = RecordWriter(connection)
-    writer.put(issued, fields_of(issued))
+    writer.put([issued], [fields_of(issued)])
     writer.finish()
 
 

@@ -15,8 +15,9 @@ STATEMENTS = (
     )""",
     "CREATE INDEX records_by_product ON records (product)",
     """CREATE VIRTUAL TABLE terms USING fts5 (  -- its rowid is a record's id
-        text, content = '', columnsize = 0, tokenize = 'unicode61 remove_diacritics 2'
+        upi, text, content = '', columnsize = 0, tokenize = 'unicode61 remove_diacritics 2'
     )""",
+    "INSERT INTO terms (terms, rank) VALUES ('automerge', 12)",
     "CREATE TABLE paths (path TEXT PRIMARY KEY) WITHOUT ROWID  -- every field that has a term",
     "CREATE TABLE listed_names (id TEXT PRIMARY KEY, name TEXT NOT NULL) WITHOUT ROWID",
     """CREATE TABLE learnt_names (

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from upi_gen.library.records import stored
-from upi_gen.library.terms import field_term, phrase
+from upi_gen.library.terms import UPI_PATH, field_term, phrase
 from upi_gen.reference import StoredRecord
 
 _HITS = "SELECT rowid FROM terms WHERE terms MATCH ?"
@@ -45,7 +45,10 @@ def search(
     paths = known_paths(connection)
     clauses = [phrase(word) for word in words if word.strip()]
     for name, value in fields:
-        terms = [field_term(path, value) for path in paths_named(name, paths)]
+        terms = [
+            f"upi : {phrase(str(value))}" if path == UPI_PATH else field_term(path, value)
+            for path in paths_named(name, paths)
+        ]
         if not terms:
             return Page(0, [])
         clauses.append(f"({' OR '.join(terms)})")

@@ -1,7 +1,8 @@
 """What a product's layout says of its records: where each value stands, and which may be there."""
 
+import sys
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from upi_gen.product import Product
@@ -29,7 +30,7 @@ class _Place(NamedTuple):
 
     def of(self, field: Field) -> "_Place":
         start = self.top if (field.record or "").startswith("/") else self.here
-        return _Place("/".join((start, *keys(field.record))), self.top)
+        return _Place(sys.intern("/".join((start, *keys(field.record)))), self.top)
 
 
 class Template:
@@ -57,8 +58,12 @@ class Template:
             paths = self._fit(fields)
         except TypeError:  # A list, where a code belongs.
             return False
-        given = [path for path in fields if path.startswith(_ATTRIBUTES)]
-        return paths is not None and len(given) == len(set(paths))
+        return paths is not None and len(set(paths)) == _count_attributes(*fields)
+
+
+@lru_cache(maxsize=4096)
+def _count_attributes(*paths: str) -> int:
+    return sum(path.startswith(_ATTRIBUTES) for path in paths)
 
 
 template_of = cache(Template)

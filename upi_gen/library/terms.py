@@ -9,6 +9,10 @@ from hashlib import blake2b
 from typing import Any
 
 _MOST_REMEMBERED = 20_000
+_PLAIN = frozenset((str, int))
+
+UPI_PATH = "/Identifier/UPI"
+"""It has a column, and so needs no term that only one record would use."""
 
 # Neither gives words, since their numbers would answer a search for a term such as 10 YEAR.
 _TIME = "/Identifier/LastUpdateDateTime"
@@ -18,7 +22,7 @@ _VERSION = "/TemplateVersion"
 def field_term(path: str, value: object) -> str:
     """One word that stands for a field having a value, in any case."""
     text = f"{path}={value}".casefold().encode(errors="replace")
-    return blake2b(text, digest_size=10).hexdigest()
+    return blake2b(text, digest_size=8).hexdigest()
 
 
 def phrase(text: str) -> str:
@@ -35,16 +39,18 @@ class Indexer(dict[tuple[str, object], str]):
     """Makes the text of many records. It remembers that of each field, since they mostly repeat."""
 
     def __init__(self) -> None:
-        self.paths: set[str] = set()
+        self.paths: set[str] = {UPI_PATH}
 
-    def text(self, fields: Mapping[str, Any]) -> str:
-        return " ".join(
-            [
-                self[field] if type(field[1]) in (str, int) else self._unusual(*field)
-                for field in fields.items()
-                if field[0] != _TIME
-            ]
-        )
+    def text(self, fields: Mapping[str, Any]) -> tuple[str, str]:
+        """A record's two columns in the index: its UPI, and all else."""
+        fields = dict(fields)
+        fields.pop(_TIME, None)
+        upi = fields.pop(UPI_PATH)
+        rest = []
+        if not _PLAIN.issuperset(map(type, fields.values())):
+            unusual = [path for path, value in fields.items() if type(value) not in _PLAIN]
+            rest = [self._unusual(path, fields.pop(path)) for path in unusual]
+        return upi, " ".join([*map(self.__getitem__, fields.items()), *rest])
 
     def __missing__(self, field: tuple[str, object]) -> str:
         if len(self) > _MOST_REMEMBERED:

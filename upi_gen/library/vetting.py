@@ -1,13 +1,15 @@
 """Whether a record keeps to its own template, and which names it can teach."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from upi_gen.catalog import product_of
 from upi_gen.conversion import request_from_record
+from upi_gen.files.json_text import dumps, loads
 from upi_gen.library.fields import fields_of, mismatches, section, stated
 from upi_gen.library.records import STATUSES, updated
-from upi_gen.library.templates import template_of
+from upi_gen.library.templates import Template, template_of
 from upi_gen.problems import Problem, Rejection, json_type, problem
 from upi_gen.reading import read_thoroughly
 from upi_gen.reference import Json
@@ -36,13 +38,14 @@ def why_not_a_record(value: object) -> str | None:
 def vet(record: Json, fields: Json) -> Verdict:
     """Only form counts here. What the DSB issued against a rule of ours is for an audit to find."""
     faults = list(_identifier_faults(record["Identifier"], updated(record)))
-    product = product_of(record)
-    if product is None:
-        return Verdict([*faults, *attribute_faults(record)], [])
-    template = template_of(product)
-    if record["Header"] != product.header_json or not template.admits(fields):
+    template = _template_headed(dumps(record.get("Header")))
+    if template is None or not template.admits(fields):
         faults += attribute_faults(record)
-    faults += [problem("missing_field", at) for at in template.required if fields.get(at) is None]
+    if template is None:
+        return Verdict(faults, [])
+    if None in map(fields.get, template.required):
+        missing = (path for path in template.required if fields.get(path) is None)
+        faults += [problem("missing_field", path) for path in missing]
     names = []
     for path, name_path in template.names.items():
         identifier, name = fields.get(path), fields.get(name_path)
@@ -62,6 +65,13 @@ def attribute_faults(record: Json) -> list[Problem]:
         problem("stray_attribute", path, found=stated(theirs), expected=stated(ours))
         for path, ours, theirs in mismatches(written, section(record, "Attributes"))
     ]
+
+
+@lru_cache(maxsize=1024)
+def _template_headed(text: bytes) -> Template | None:
+    header = loads(text)
+    product = product_of({"Header": header})
+    return template_of(product) if product and header == product.header_json else None
 
 
 def _identifier_faults(identifier: Json, time: str) -> Iterator[Problem]:
