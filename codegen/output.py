@@ -14,7 +14,7 @@ from codegen.render.messages import render_messages
 from codegen.render.products import render_products
 from codegen.render.spellings import render_spellings
 from codegen.render.starters import render_starters
-from codegen.tables import SpecError
+from codegen.tables import SpecError, read_table
 
 GENERATED = ("upi_gen/codes", "upi_gen/products", "docs/products")
 """Folders that hold generated files and nothing else."""
@@ -30,6 +30,18 @@ _TIDY = [
 
 def generate(root: Path) -> dict[str, str]:
     """The text of every generated file, by its path from `root`."""
+    rendered = render(root)
+    sources = read_table(root / "spec", "sources.csv", "source title")
+    with TemporaryDirectory() as folder:
+        draft = Path(folder)
+        files = _formatted(draft, rendered)
+        _copy_handwritten(root, draft)
+        pages = render_pages(draft, {row["source"]: row["title"] for row in sources})
+    return files | {f"docs/products/{name}": text for name, text in pages.items()}
+
+
+def render(root: Path) -> dict[str, str]:
+    """The files that come straight from the tables, before they are formatted."""
     composer = Composer(root)
     spec = composer.compose()
     files = {f"upi_gen/codes/{name}": text for name, text in render_codes(spec.vocabulary)}
@@ -37,13 +49,6 @@ def generate(root: Path) -> dict[str, str]:
     files |= {f"upi_gen/products/{name}": text for name, text in render_products(composer, spec)}
     examples = read_examples(composer.folder, spec)
     files["upi_gen/products/starters.py"] = render_starters(examples.values())
-    sources = {name: row["title"] for name, row in spec.vocabulary.sources.items()}
-    with TemporaryDirectory() as folder:
-        draft = Path(folder)
-        files = _formatted(draft, files)
-        _copy_handwritten(root, draft)
-        pages = render_pages(draft, sources)
-    files |= {f"docs/products/{name}": text for name, text in pages.items()}
     return files | {"docs/codes.md": render_messages(spec.vocabulary)}
 
 
@@ -87,7 +92,10 @@ def _formatted(draft: Path, files: dict[str, str]) -> dict[str, str]:
     for name, text in files.items():
         (draft / name).parent.mkdir(parents=True, exist_ok=True)
         (draft / name).write_bytes(text.encode())
-    for command in (_TIDY, ["format", "--config=format.skip-magic-trailing-comma=true"]):
+    for command in (
+        _TIDY,
+        ["format", "--config=format.skip-magic-trailing-comma=true", "--exclude=*.md"],
+    ):
         ruff = [sys.executable, "-m", "ruff", *command, *_RUFF, "."]
         done = subprocess.run(ruff, cwd=draft, capture_output=True, text=True, check=False)
         if done.returncode:

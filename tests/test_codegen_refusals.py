@@ -21,15 +21,13 @@ CITED = {"evidence": "document", "source": "templates"}
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(output, "_formatted", dict)  # Ruff takes longer than all the rest.
-        yield Checkout(tmp_path_factory.mktemp("checkout"))
+    return Checkout(tmp_path_factory.mktemp("checkout"))
 
 
 def refusal(checkout, table):
     try:
         with pytest.raises(SpecError) as raised:
-            output.generate(checkout.root)
+            output.render(checkout.root)
     finally:
         checkout.restore(table)
     return str(raised.value)
@@ -151,10 +149,10 @@ def test_a_missing_table_is_named(checkout):
 
 
 def test_a_table_as_a_spreadsheet_saves_it_gives_the_same_code(checkout):
-    before = output.generate(checkout.root)
+    before = output.render(checkout.root)
     path = checkout.root / "spec/fields.csv"
     path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n") + b",,,,\r\n")
-    assert output.generate(checkout.root) == before
+    assert output.render(checkout.root) == before
     checkout.restore("fields.csv")
 
 
@@ -191,7 +189,7 @@ def test_a_damaged_cell_is_refused_with_a_place_or_still_gives_python(checkout, 
     row[column] = rng.choice([*DAMAGE, rng.choice(rows)[column], row[column] + rng.choice(DAMAGE)])
     checkout.save(table, rows)
     try:
-        files = output.generate(checkout.root)
+        files = output.render(checkout.root)
     except SpecError as error:
         assert re.match(r"spec/\S+, line \d+, column \d+ \(\w+\): ", str(error))
     else:
