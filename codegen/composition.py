@@ -1,10 +1,13 @@
 """Composing products from parts, and checking that the rows fit together."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 
+from attrs import evolve
+
 from codegen.handwritten import read_rules, read_value_types
-from codegen.model import Call, Field, Part, Product, Spec
+from codegen.model import Call, Field, Parent, Part, Product, Spec
 from codegen.naming import constant, identifier, prose, snake
 from codegen.tables import Row, grouped, keyed, read_table
 from codegen.vocabulary import CodeList, Scalar, Vocabulary, check_citation, read_vocabulary
@@ -14,11 +17,14 @@ _OWNED = {
     "checks": "owner rule on at using evidence source",
     "normalizations": "owner rule on using evidence source",
     "derivations": "owner field when is template rule on using type evidence source",
+    "parent-mappings": "owner attribute rule on at evidence source",
 }
 _KINDS = ("group", "value", "choice", "tree", "block")
-_PRESENCE = ("", "optional", "implied", "at least one")
+_PRESENCE = ("", "optional", "implied", "at least one", "or blank")
 _ITSELF = "itself"
 """Among a row's `includes`, the place of the owner's own fields. They come last without it."""
+_EACH = "[]"
+"""After the first attribute that a check is `on`: it is a list, and each item is checked."""
 
 
 class Composer:
@@ -32,6 +38,10 @@ class Composer:
         self.part_rows = keyed(self._table("parts", "part kind class includes description"), "part")
         self.product_rows = keyed(self._table("products", "product level includes"), "product")
         self.owned = {name: self._owned(name, columns) for name, columns in _OWNED.items()}
+        self.former_rows = keyed(
+            self._table("former-layouts", "product without retired"), "product"
+        )
+        self.package = ""
         self.parts: dict[tuple[str, str], Part] = {}
         self.leaf_rows: dict[tuple[str, ...], Row] = {}
         self.underway: list[str] = []
@@ -42,7 +52,15 @@ class Composer:
             prose(row, "description")
             if identifier(row, "part") in self.vocabulary.lists or name in self.vocabulary.scalars:
                 row.fail("part", "a code list or a type has this name")
-        products = [self._product(row) for row in self.product_rows.values()]
+        for row in self.product_rows.values():
+            row.one_of("level", self.vocabulary.packages, "level")
+        products = [
+            self._product(row)
+            for level in self.vocabulary.packages
+            for row in self.product_rows.values()
+            if row["level"] == level
+        ]
+        self._check_headers(products)
         modules: dict[str, Product] = {}
         for product in products:
             if (twin := modules.setdefault(product.module, product)) is not product:
@@ -53,20 +71,28 @@ class Composer:
             for name, row in withdrawn.items()
         }
         shared = [part for part in self.parts.values() if part.kind != "block"]
-        return Spec(self.vocabulary, products, shared, successors)
+        return Spec(self.vocabulary, products, shared, successors, self._parents(products))
 
-    def call(self, row: Row, part: Part) -> Call:
-        """The call that a row makes, with attributes of `part`."""
+    def call(self, row: Row, part: Part, derived: Collection[str] = ()) -> Call:
+        """The call that a row makes, with attributes of `part` or values `derived` from them."""
         rule = row.find("rule", self.rules, "rule")
         on = tuple(row.names("on"))
+        if each := bool(on) and on[0].endswith(_EACH):
+            on = (on[0].removesuffix(_EACH), *on[1:])
+            listed = part.reach(row, "on", on[0])[-1][0].type
+            is_check = any(row in rows for rows in self.owned["checks"].values())
+            if not (is_check and isinstance(listed, Scalar) and listed.item):
+                row.fail("on", f"{_EACH} is for a check on a list")
         for attribute in on:
-            part.reach(row, "on", attribute)
-        using = tuple(self._constant(row, name) for name in row.phrases("using"))
+            if attribute not in derived:
+                part.reach(row, "on", attribute)
+        constants = row.phrases("using") if "using" in row.cells else []
+        using = tuple(self._constant(row, name) for name in constants)
         if len(on) + len(using) != len(rule.parameters):
             row.fail(
                 "on", f"between `on` and `using`, {rule.name} takes {', '.join(rule.parameters)}"
             )
-        return Call(row, rule, on, using)
+        return Call(row, rule, on, using, each)
 
     def _table(self, name: str, columns: str) -> list[Row]:
         return read_table(self.folder, f"{name}.csv", columns)
@@ -90,12 +116,39 @@ class Composer:
 
     def _product(self, row: Row) -> Product:
         name = prose(row, "product")
-        words = name.split(".")
-        if len(words) != 3:
-            row.fail("product", "a product is named AssetClass.InstrumentType.UseCase")
-        module = ".".join(identifier(row, "product", snake(word) or word) for word in words)
+        self.package = self.vocabulary.packages[row["level"]]
+        former = self.former_rows.get(name)
+        words, rest = name.split(".")[:3], name.split(".")[3:]
+        level = [row["level"]] if self.package else []
+        layout = rest[len(level) :]
+        if len(words) != 3 or rest[: len(level)] != level or len(layout) != bool(former):
+            form = ["AssetClass.InstrumentType.UseCase", *level, *["Layout"] * bool(former)]
+            row.fail("product", f"a product is named {'.'.join(form)}")
+        path = [*filter(None, [self.package]), *words[:2], " ".join([words[2], *layout])]
+        module = ".".join(identifier(row, "product", snake(word) or word) for word in path)
         part = self._compose(name, row, "product", "Request", "")
-        return Product(row, name, (*words, row.required("level")), module, part)
+        return Product(row, name, (*words, row["level"]), module, part, former)
+
+    def _check_headers(self, products: list[Product]) -> None:
+        """A former layout is told from today's by a key that today's cannot do without."""
+        current = {product.header: product for product in products if not product.former}
+        for row in self.former_rows.values():
+            row.one_of("retired", self.vocabulary.retirements, "retirement")
+            former = row.find("product", {each.name: each for each in products}, "product")
+            if former.header not in current:
+                row.fail("product", "no product of today has its header")
+            keys = _first_keys(current[former.header].part) - _first_keys(former.part)
+            row.one_of("without", keys, "key that only today's layout has")
+
+    def _parents(self, products: list[Product]) -> dict[str, Parent]:
+        by_name = {product.name: product for product in products}
+        rows = keyed(self._table("parents", "product parent evidence source"), "product")
+        for row in rows.values():
+            row.one_of("product", by_name, "product")
+            check_citation(row, self.vocabulary.sources)
+        return {
+            name: Parent(row, row.find("parent", by_name, "product")) for name, row in rows.items()
+        }
 
     def _part(self, name: str, prefix: str) -> Part:
         if (name, prefix) not in self.parts:
@@ -154,13 +207,22 @@ class Composer:
         for owner in owners:
             derivations |= grouped(self._rows("derivations", [owner]), "field")
         derived = tuple(each for own in derivations.values() for each in own)
+        mappings = tuple(self.call(each, bare) for each in self._rows("parent-mappings", owners))
         if kind not in ("product", "block"):
-            for each in [step.row for step in steps] + list(derived):
+            for each in [call.row for call in steps + mappings] + list(derived):
                 each.fail(
                     "owner", f"only products and blocks normalize or derive, and {name} is a {kind}"
                 )
-        leaves = self._leaves(name, bare) if kind == "tree" else ()
-        return Part(prefixed, kind, cls, bare.description, branches, checks, steps, derived, leaves)
+        leaves = self._leaves(snake(cls), bare) if kind == "tree" else ()
+        return evolve(
+            bare,
+            checks=checks,
+            steps=steps,
+            derivations=derived,
+            leaves=leaves,
+            mappings=mappings,
+            package=self.package,
+        )
 
     def _field(self, row: Row, prefix: str) -> Field:
         request = row["request"].replace("*", prefix)
@@ -180,6 +242,8 @@ class Composer:
         kind = kinds.get(row["type"])
         if row["fixed"] and isinstance(kind, CodeList):
             row.one_of("fixed", kind.rows, f"value of {kind.name}")
+        if isinstance(kind, Scalar) and kind.kind == "boolean":
+            row.one_of("fixed", ("true", "false"), "boolean", row["fixed"].lower())
         if not attribute and not row["fixed"]:
             row.fail("attribute", "a field needs an attribute, or a fixed value")
         if attribute and request:
@@ -229,6 +293,10 @@ class Composer:
             leaves.append(leaf)
             self.leaf_rows[leaf] = row
         return tuple(leaves)
+
+
+def _first_keys(part: Part) -> set[str]:
+    return {field.request.partition("/")[0] for field in part.fields if field.request}
 
 
 def _paths(field: Field, side: int) -> set[str]:

@@ -184,8 +184,8 @@ class Derivation:
         return evolve(value, inferred=(ALWAYS,)) if row["evidence"] == "inferred" else value
 
     def _rule(self, row: Row) -> Value:
-        call = self.composer.call(row, self.part)
-        code = call.written([f"{self.holder}.{attribute}" for attribute in call.on])
+        call = self.composer.call(row, self.part, self.rows)
+        code = call.written([self._named(row, name, "on").code for name in call.on])
         possible = row.find("type", self.words.lists, "code list").rows if row["type"] else None
         return Value(code, possible, optional=call.rule.returns.endswith("| None"))
 
@@ -212,6 +212,8 @@ class Derivation:
             return f"isinstance({subject}, {' | '.join(names)})"
         if row["is"] in self.words.lists:
             return f"{subject} in lists.{constant(row['is'])}"
+        if lookup := self.words.lookups.get(row["is"]):
+            return f"{subject} in {lookup.module}.{constant(lookup.name)}"
         possible = self._named(row, row["when"], "when").possible
         for name in wanted if possible is not None else ():
             row.one_of("is", possible or (), f"value of {row['when']}", name)
@@ -256,6 +258,8 @@ class Derivation:
         if table is None:
             return value
         lookup = row.find("template", self.words.lookups, "table", table)
+        if (row["when"], row["is"]) == (name, table):
+            value = evolve(value, possible=dict.fromkeys(lookup.results, row), optional=False)
         if value.possible is None:
             row.fail("template", f"{name} has no list of values, so it cannot be looked up")
         for each, origin in value.possible.items():
@@ -280,8 +284,10 @@ class Derivation:
         if name in self.rows:
             return self._derived(name)
         steps = self.part.reach(row, column, name)
-        if any(map(_optional, steps[:-1])) and column == "template":
-            row.fail(column, f"{name} goes through a part that may be absent: use a rule")
+        holder = name.rpartition(".")[0]
+        guarded = f"{row['when']}.".startswith(f"{holder}.")
+        if any(map(_optional, steps[:-1])) and not guarded:
+            row.fail(column, f"{name} goes through a part that may be absent: name it in `when`")
         given = [
             field for field in self.part.fields if field.attribute == row["when"] and not row["is"]
         ]
@@ -339,8 +345,10 @@ def _embedded(code: str) -> str:
 
 
 def _negated(condition: str) -> str:
-    simple = " == " in condition and " and " not in condition
-    return condition.replace(" == ", " != ") if simple else f"not ({condition})"
+    for test, opposite in ((" == ", " != "), (" in ", " not in ")):
+        if test in condition and " and " not in condition:
+            return condition.replace(test, opposite, 1)
+    return f"not ({condition})"
 
 
 def _within(conditions: list[str], inferred: tuple[str, ...]) -> tuple[str, ...]:

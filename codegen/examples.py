@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from copy import deepcopy
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -252,7 +253,7 @@ def _value(row: Row) -> object:
         return row.phrases("value")
     cell = row.required("value")
     if number := re.fullmatch(r"-?(?:0|[1-9][0-9]*)(\.[0-9]+)?", cell):
-        return float(cell) if number[1] else int(cell)
+        return Decimal(cell) if number[1] else int(cell)
     return {"true": True, "false": False}.get(cell.lower(), cell)
 
 

@@ -22,6 +22,7 @@ class Rule:
 @frozen
 class ValueType:
     name: str
+    module: str
     annotations: dict[str, str]
 
     @property
@@ -34,13 +35,13 @@ class ValueType:
 
 def read_rules(package: Path) -> dict[str, Rule]:
     rules = {}
-    for path in sorted((package / "rules").glob("*.py")):
+    for path in sorted(package.glob("**/rules/*.py")):
         for node in _statements(path):
             if isinstance(node, ast.FunctionDef) and not node.name.startswith("_"):
                 names = [argument.arg for argument in node.args.args]
                 rules[node.name] = Rule(
                     name=node.name,
-                    module=f"{package.name}.rules.{path.stem}",
+                    module=_module(package, path),
                     parameters=tuple(name for name in names if name != "reference"),
                     takes_reference="reference" in names,
                     returns=ast.unparse(node.returns) if node.returns else "",
@@ -50,14 +51,24 @@ def read_rules(package: Path) -> dict[str, Rule]:
 
 def read_value_types(package: Path) -> dict[str, ValueType]:
     types = {}
-    for node in _statements(package / "values.py"):
-        if isinstance(node, ast.ClassDef):
-            fields = [each for each in node.body if isinstance(each, ast.AnnAssign)]
-            annotations = {
-                ast.unparse(each.target): ast.unparse(each.annotation) for each in fields
-            }
-            types[node.name] = ValueType(node.name, annotations)
+    for path in sorted(folder / "values.py" for folder in _levels(package)):
+        for node in _statements(path):
+            if isinstance(node, ast.ClassDef):
+                fields = [each for each in node.body if isinstance(each, ast.AnnAssign)]
+                annotations = {
+                    ast.unparse(each.target): ast.unparse(each.annotation) for each in fields
+                }
+                types[node.name] = ValueType(node.name, _module(package, path), annotations)
     return types
+
+
+def _levels(package: Path) -> list[Path]:
+    """The package, and those inside it that hold the rules and value types of a further level."""
+    return sorted(rules.parent for rules in package.glob("**/rules"))
+
+
+def _module(package: Path, path: Path) -> str:
+    return ".".join(path.relative_to(package.parent).with_suffix("").parts)
 
 
 def _statements(path: Path) -> list[ast.stmt]:

@@ -20,7 +20,7 @@ class Field:
 
     @property
     def optional(self) -> bool:
-        return self.presence in ("optional", "at least one")
+        return self.presence in ("optional", "at least one", "or blank")
 
     @property
     def fixed(self) -> str:
@@ -36,6 +36,8 @@ class Call:
     on: tuple[str, ...]
     using: tuple[str, ...]
     """Python expressions."""
+    each: bool = False
+    """The first attribute is a list, and the rule is called for each of its items."""
 
     def written(self, arguments: list[str]) -> str:
         reference = ["reference"] if self.rule.takes_reference else []
@@ -55,6 +57,10 @@ class Part:
     derivations: tuple[Row, ...] = ()
     """For each derived field, the rows of the last owner that has any."""
     leaves: tuple[tuple[str, ...], ...] = ()
+    mappings: tuple[Call, ...] = ()
+    """Its rows of `parent-mappings.csv`."""
+    package: str = ""
+    """That of the first level that uses it."""
 
     @property
     def fields(self) -> list[Field]:
@@ -102,6 +108,14 @@ class Product:
     header: tuple[str, ...]
     module: str
     part: Part
+    former: Row | None = None
+    """Its row of `former-layouts.csv`, if it has one."""
+
+
+@frozen(eq=False)
+class Parent:
+    row: Row
+    product: Product
 
 
 @frozen
@@ -111,3 +125,5 @@ class Spec:
     parts: list[Part]
     """The shared ones, each after those that it uses."""
     withdrawn: dict[str, str]
+    parents: dict[str, Parent]
+    """By the name of the child."""

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Collection, Iterable, Mapping
+from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
 from typing import NoReturn, TypeVar
@@ -45,6 +46,12 @@ class Row:
             return int(self[column])
         except ValueError:
             self.fail(column, f"{self[column]!r} is not a whole number")
+
+    def day(self, column: str) -> str:
+        try:
+            return date.fromisoformat(self[column]).isoformat()
+        except ValueError:
+            self.fail(column, f"{self[column]!r} is not a date in the form YYYY-MM-DD")
 
     def one_of(self, column: str, known: Collection[str], what: str, name: str = "") -> str:
         """The cell, or one `name` that it lists, which must be known."""

@@ -11,6 +11,7 @@ from codegen.tables import Row, grouped, keyed, read_folder, read_table
 
 EVIDENCE = ("issued", "document", "inferred")
 """Strongest first."""
+_KINDS = ("integer", "text", "number", "date", "boolean", "list")
 
 
 @frozen(eq=False)
@@ -36,6 +37,8 @@ class Scalar:
     name: str
     kind: str
     row: Row
+    item: "CodeList | Scalar | None" = None
+    """What a list holds."""
 
 
 @frozen(eq=False)
@@ -51,6 +54,8 @@ class Lookup:
 @frozen
 class Vocabulary:
     sources: dict[str, Row]
+    packages: dict[str, str]
+    """By level: where its own code goes, so that no other level imports it."""
     retirements: dict[str, Row]
     lists: dict[str, CodeList]
     scalars: dict[str, Scalar]
@@ -84,11 +89,16 @@ def read_vocabulary(spec: Path) -> Vocabulary:
     letters = _by_position(
         table("cfi-letters.csv", "groups position field value letter evidence source"), groups
     )
-    words = cited(read_folder(spec, "lookups", "table value result evidence source"))
-    lookups = {
-        identifier(rows[0], "table"): _lookup(name, "lookups", rows, "result")
-        for name, rows in grouped(words, "table").items()
-    } | {name: _lookup(name, "cfi", rows, "letter") for name, rows in letters.items()}
+    levels = keyed(read_table(spec, "levels.csv", "level package description"), "level")
+    packages = {name: row["package"] and identifier(row, "package") for name, row in levels.items()}
+    lookups = {name: _lookup(name, "cfi", rows, "letter") for name, rows in letters.items()}
+    for package in packages.values():
+        folder = f"lookups/{package}".rstrip("/")
+        words = cited(read_folder(spec, folder, "table value result evidence source"))
+        for name, rows in grouped(words, "table").items():
+            if identifier(rows[0], "table") in lookups:
+                rows[0].fail("table", "a table in another folder has this name")
+            lookups[name] = _lookup(name, package or "lookups", rows, "result")
     messages = keyed(
         cited(read_folder(spec, "messages", "code kind message hint meaning source")), "code"
     )
@@ -96,6 +106,7 @@ def read_vocabulary(spec: Path) -> Vocabulary:
     _check_messages(messages, wordings)
     return Vocabulary(
         sources=sources,
+        packages=packages,
         retirements=retirements,
         lists=lists,
         scalars=_read_scalars(spec, lists),
@@ -155,19 +166,24 @@ def _read_lists(spec: Path, retirements: dict[str, Row]) -> dict[str, CodeList]:
 
 
 def _read_scalars(spec: Path, lists: dict[str, CodeList]) -> dict[str, Scalar]:
-    scalars = {}
-    rows = read_table(spec, "types.csv", "type kind minimum maximum nonzero pattern")
-    for name, row in keyed(rows, "type").items():
+    scalars: dict[str, Scalar] = {}
+    columns = "type kind minimum maximum nonzero pattern digits places item repeats"
+    for name, row in keyed(read_table(spec, "types.csv", columns), "type").items():
         if identifier(row, "type") in lists:
             row.fail("type", "a code list has this name")
         row.one_of("nonzero", ("yes", ""), "answer")
-        if row["kind"] == "integer" and row.integer("maximum") < row.integer("minimum"):
+        if row["kind"] in ("integer", "number") and row.integer("maximum") < row.integer("minimum"):
             row.fail("maximum", "it is below the minimum")
+        row.one_of("repeats", ("yes", ""), "answer")
         try:
             re.compile(row["pattern"])
         except re.error as error:
             row.fail("pattern", str(error))
-        scalars[name] = Scalar(name, row.one_of("kind", ("integer", "text"), "kind"), row)
+        items: dict[str, CodeList | Scalar] = {**lists, **scalars}
+        item = (
+            row.find("item", items, "code list or earlier type") if row["kind"] == "list" else None
+        )
+        scalars[name] = Scalar(name, row.one_of("kind", _KINDS, "kind"), row, item)
     return scalars
 
 

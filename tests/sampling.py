@@ -143,7 +143,8 @@ class Sampler:
 
         None is for one of the `swaps`. A product drops out when it runs short of records.
         """
-        return islice(self._distinct(products() if among is None else among), count)
+        todays = (product for product in products() if not product.retired)
+        return islice(self._distinct(todays if among is None else among), count)
 
     def hold(self, swap):
         """Put one more swap's record in the reference data, under a new code."""
@@ -195,7 +196,7 @@ class Sampler:
     def _resolved(self, product, retired):
         for _ in range(_PATIENCE):
             request = self.draw(product, retired=retired)
-            result = resolve(request, self.reference, strict=not retired)
+            result = resolve(request, self.reference, strict=not (retired or product.retired))
             if isinstance(result, Success):
                 return request, result.unwrap().record
         raise AssertionError(f"No valid request for {product.name}: {result.failure()}")
@@ -234,7 +235,9 @@ class Sampler:
         return wire
 
     def _members(self, shape):
-        chance = 0.3 if shape.at_least_one else 0.5
+        # With many optional fields, half of them would nearly always break a rule between two.
+        optional = sum(not member.required for member in shape.members)
+        chance = 0.3 if shape.at_least_one else min(0.5, 3 / (optional or 1))
         given = [each for each in shape.members if each.required or self.rng.random() < chance]
         if shape.at_least_one and not given:
             given = [self.rng.choice(shape.members)]
@@ -255,7 +258,8 @@ class Sampler:
             number = rng.randint(kind.minimum, kind.maximum)
             return number if number and rng.random() < 0.3 else rng.choice(usual)
         if isinstance(kind, Number):
-            return rng.choice([1, 100, rng.randint(1, 10**6) / 100])
+            # A float holds quarters exactly, so it equals the decimal that it is read as.
+            return rng.choice([1, 100, rng.randint(1, 10**6) / 4])
         raise NotImplementedError(f"No random values for {type(kind).__name__}")
 
 

@@ -63,7 +63,7 @@ def valid_request(name, seed):
 
 
 def forks(shape, path=()):
-    """The keys, and the values of any ID source, that tell a shape's branches apart."""
+    """The keys, and the fixed values such as an ID source, that tell a shape's branches apart."""
     if isinstance(shape, OneOf):
         for branch in shape.branches:
             yield from forks(branch, path)
@@ -72,7 +72,7 @@ def forks(shape, path=()):
             yield (*path, member.name)
             if not member.name.endswith("BaseProduct"):
                 yield from forks(member.shape, (*path, member.name))
-            if member.name.endswith("Source") and hasattr(member.shape, "wire"):
+            if isinstance(getattr(member.shape, "wire", None), str):
                 yield (*path, member.name, member.shape.wire)
 
 
@@ -189,7 +189,7 @@ def compiled_reading(product, request):
         return None, ()
 
 
-@every_product
+@pytest.mark.parametrize("name", [name for name, entry in PRODUCTS.items() if not entry.without])
 def test_both_readers_give_the_same_value_and_notices_on_every_branch(name):
     for request in samples(name):
         thorough = read_thoroughly(request, reference(), strict=True)

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache, reduce
+from importlib import import_module
 from string import Formatter
 
 from returns.result import Success
@@ -93,13 +94,27 @@ def steps_that_change(example, valid):
     return changing
 
 
-def applies(row, attributes):
+def value_of(name, part, attributes):
+    """An attribute, which may be dotted, or a step of the derivation that a rule gives."""
+    steps = [row for row in part.derivations if row["field"] == name]
+    if not steps:
+        return reduce(lambda held, key: getattr(held, key, None), name.split("."), attributes)
+    module = import_module(type(attributes).__module__)
+    for row in (row for row in steps if applies(row, part, attributes)):
+        arguments = (value_of(each, part, attributes) for each in row.names("on"))
+        return getattr(module, row["rule"])(*arguments)
+    return None
+
+
+def applies(row, part, attributes):
     """Whether a derivation's `when` and `is` hold."""
     if not row["when"]:
         return True
-    value = reduce(lambda held, name: getattr(held, name, None), row["when"].split("."), attributes)
+    value = value_of(row["when"], part, attributes)
     if value is None or not row["is"]:
         return value is not None
+    if lookup := spec().vocabulary.lookups.get(row["is"]):
+        return value in lookup.results
     if codes := spec().vocabulary.lists.get(row["is"]):
         return value in codes.rows
     return value in row.phrases("is") or type(value).__name__ in row.phrases("is")
@@ -107,7 +122,7 @@ def applies(row, attributes):
 
 def derivations_taken(part, attributes):
     for rows in grouped(part.derivations, "field").values():
-        yield from [row for row in rows if applies(row, attributes)][:1]
+        yield from [row for row in rows if applies(row, part, attributes)][:1]
     for field, block in part.blocks:
         if (value := getattr(attributes, field.attribute)) is not None:
             yield from derivations_taken(block, value)
@@ -153,7 +168,7 @@ def test_every_retirement_is_named_in_the_answer_to_an_example():
     expecting = [
         each
         for each in examples().values()
-        if any(found.code == "retired_input" for found in each.problems + each.notices)
+        if any(found.code.startswith("retired_") for found in each.problems + each.notices)
     ]
     answers = map(answer_of, expecting)
     hints = {each["hint"] for answer in answers for each in answer["problems"] + answer["notices"]}

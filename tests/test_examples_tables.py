@@ -1,5 +1,7 @@
 """Reading the tables of worked examples."""
 
+from decimal import Decimal
+
 import pytest
 
 from codegen.examples import ABSENT, read_examples
@@ -32,7 +34,7 @@ def read(tmp_path):
     [
         ("EUR,", "EUR"),
         ("-12,", -12),
-        ("0.5,", 0.5),
+        ("0.5,", Decimal("0.5")),
         ("TRUE,", True),
         ("037833100,", "037833100"),
         ("459200101,text", "459200101"),

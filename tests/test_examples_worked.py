@@ -67,7 +67,8 @@ def test_an_answer_is_as_pinned(name, snapshot):
 def test_every_product_has_an_example_that_todays_templates_accept():
     reference = starter_reference()
     for name in PRODUCTS:
-        record = resolve(catalog.example(name), reference, strict=True).unwrap().record
+        strict = not catalog.load(name).retired
+        record = resolve(catalog.example(name), reference, strict=strict).unwrap().record
         assert record.attributes.product is catalog.load(name)
 
 

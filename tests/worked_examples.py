@@ -70,7 +70,8 @@ def reference_of(example):
 def answer_of(example):
     """An example's answer, as `upi-gen resolve` prints it."""
     resolver = Resolver(
-        reference=reference_of(example), strict=example.strict or example.is_starter
+        reference=reference_of(example),
+        strict=example.strict or (example.is_starter and not example.product.former),
     )
     return resolver.answer(example.request).json(example.source)
 

@@ -5,6 +5,7 @@ Only the DSB issues UPIs. A record has an identifier only when the reference dat
 
 from upi_gen.conversion import WireError, configure_converter, request_from_record, to_json
 from upi_gen.explanation import explain
+from upi_gen.parents import parent_request
 from upi_gen.pipeline import Normal, Resolution, Valid, derive, normalize, resolve, validate
 from upi_gen.problems import Problem, Rejection
 from upi_gen.reference import InMemoryReference, Reference, StoredRecord
@@ -25,6 +26,7 @@ __all__ = [
     "derive",
     "explain",
     "normalize",
+    "parent_request",
     "request_from_record",
     "resolve",
     "to_json",

@@ -7,8 +7,10 @@ from returns.result import Success
 
 from upi_gen.conversion import to_json
 from upi_gen.explanation import Change, explain
+from upi_gen.parents import parent_of
 from upi_gen.pipeline import derive, normalize, validate
-from upi_gen.problems import Problem, Rejection
+from upi_gen.problems import Problem, Rejection, problem
+from upi_gen.product import Parent, ProductRequest
 from upi_gen.reference import Json, Reference
 
 if TYPE_CHECKING:
@@ -25,6 +27,8 @@ class Answer(NamedTuple):
     notices: tuple[Problem, ...] = ()
     changes: tuple[Change, ...] | None = None
     """What normalization did, if that was asked for."""
+    parent: "Answer | None" = None
+    """For a valid OTC ISIN request in the nested layout, the answer for its UPI product."""
 
     def json(self, source: str) -> Json:
         wire = {
@@ -39,6 +43,8 @@ class Answer(NamedTuple):
                 change._asdict() | {"fields": [field._asdict() for field in change.fields]}
                 for change in self.changes
             ]
+        if self.parent is not None:
+            wire["parent"] = self.parent.json(source)
         return wire
 
 
@@ -69,10 +75,21 @@ class Resolver:
         if not isinstance(result, Success):
             return rejected(result.failure())
         resolution = result.unwrap()
-        if self.library is not None and self.issue and resolution.status == "derived":
-            resolution = self.library.issue(resolution)
+        attributes = resolution.record.attributes
+        library = self.library if self.library is not None and attributes.product.has_upi else None
+        if library is not None and self.issue and resolution.status == "derived":
+            resolution = library.issue(resolution)
         record, notices = to_json(resolution.record), resolution.notices
-        if self.library is not None and self.nearest and resolution.status == "derived":
-            notices += self.library.nearest(record)
+        if library is not None and self.nearest and resolution.status == "derived":
+            notices += library.nearest(record)
         changes = explain(valid.unwrap()) if self.explain else None
-        return Answer(resolution.status, record, (), notices, changes)
+        parent = attributes.product.parent and self._parent(attributes, attributes.product.parent)
+        return Answer(resolution.status, record, (), notices, changes, parent)
+
+    def _parent(self, attributes: ProductRequest[Any], parent: Parent) -> Answer:
+        mapped = parent_of(attributes).map(self.answer)
+        answer = mapped.unwrap() if isinstance(mapped, Success) else rejected(mapped.failure())
+        if parent.evidence != "inferred":
+            return answer
+        notice = problem("parent_inferred", "/Attributes", product=attributes.product.name)
+        return answer._replace(notices=(notice, *answer.notices))

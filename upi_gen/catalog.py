@@ -16,7 +16,10 @@ from upi_gen.reference import Json
 from upi_gen.wire.kinds import listed
 
 _BY_HEADER: Mapping[tuple[object, ...], str] = {
-    entry.header: name for name, entry in PRODUCTS.items()
+    entry.header: name for name, entry in PRODUCTS.items() if not entry.without
+}
+_FORMER: Mapping[tuple[object, ...], str] = {
+    entry.header: name for name, entry in PRODUCTS.items() if entry.without
 }
 
 
@@ -55,13 +58,17 @@ def product_named(name: str) -> Result[Product, Rejection]:
 
 
 def product_of(document: Mapping[str, object]) -> Product | None:
-    """The product that the header of a request or a record names."""
+    """The product that the header of a request or a record names, in the layout that it has."""
     header = document.get("Header")
     if not isinstance(header, Mapping):
         return None
     values = tuple(header.get(field) for field in HEADER_FIELDS)
-    name = _BY_HEADER.get(values) if all(isinstance(each, str) for each in values) else None
-    return load(name) if name else None
+    if not all(isinstance(each, str) for each in values) or values not in _BY_HEADER:
+        return None
+    former, attributes = _FORMER.get(values), document.get("Attributes")
+    if former and isinstance(attributes, Mapping) and PRODUCTS[former].without not in attributes:
+        return load(former)
+    return load(_BY_HEADER[values])
 
 
 def header_problem(header: Mapping[str, str]) -> Problem:

@@ -1,6 +1,7 @@
 """What normalization did to a request, rule by rule."""
 
 from collections.abc import Iterator, Mapping
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from attrs import evolve
@@ -61,11 +62,22 @@ def replay(part: Part, value: Any, reference: Reference) -> Iterator[tuple[Step,
                 value = evolve(value, **{field.attribute: changed})
                 yield step, value
     for step in part.steps:
-        arguments = [getattr(value, attribute) for attribute in step.on]
+        blocks = {attribute.partition(".")[0] for attribute in step.on if "." in attribute}
+        if not all(getattr(value, block) for block in blocks):
+            continue
+        arguments = [attrgetter(attribute)(value) for attribute in step.on]
         result = step.rule(*arguments, *step.using, *([reference] if step.reference else []))
         results = result if len(step.on) > 1 else (result,)
-        value = evolve(value, **dict(zip(step.on, results, strict=True)))
+        for attribute, restated in zip(step.on, results, strict=True):
+            value = _with(value, attribute, restated)
         yield step, value
+
+
+def _with(value: Any, attribute: str, restated: object) -> Any:
+    name, _, rest = attribute.partition(".")
+    return evolve(
+        value, **{name: _with(getattr(value, name), rest, restated) if rest else restated}
+    )
 
 
 def _leaves(wire: object, path: str) -> Iterator[tuple[str, object]]:

@@ -6,8 +6,9 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from attrs import field, frozen
 
-from upi_gen.problems import Problem
+from upi_gen.problems import Problem, Rejection
 from upi_gen.reference import Json, Reference
+from upi_gen.wire.kinds import Retirement
 from upi_gen.wire.layout import Part
 from upi_gen.wire.reader import Reader, build_reader
 from upi_gen.wire.shape import Object, shape_of
@@ -75,6 +76,16 @@ class DerivedField(NamedTuple):
     """Some requests take an inferred branch, letter or abbreviation."""
 
 
+class Parent(NamedTuple):
+    """The UPI product above an OTC ISIN's."""
+
+    name: str
+    restate: Callable[[Any], "ProductRequest[Any] | Rejection"]
+    """From a request in its normal form to the parent's request, or to what that would lack."""
+    evidence: str
+    source: str
+
+
 class Product:
     """One product: its classes, layout and rules. Its wire functions are built on demand."""
 
@@ -90,6 +101,8 @@ class Product:
         versions: tuple[int | str, ...],
         normalize: Callable[[Any, Reference], Any],
         derive: Callable[[Any, Reference], tuple[Any, tuple[Problem, ...]]],
+        retired: Retirement | None = None,
+        parent: Parent | None = None,
     ) -> None:
         assert layout.cls is not None
         assert issubclass(layout.cls, ProductRequest)
@@ -103,11 +116,19 @@ class Product:
         self.versions = versions
         self.normalize = normalize
         self.derive = derive
+        self.retired = retired
+        """Set for a former layout, which shares its header with today's."""
+        self.parent = parent
         self.header_json: Json = dict(zip(HEADER_FIELDS, header, strict=True))
         self.request.product = self
 
     def __repr__(self) -> str:
         return f"<Product {self.name}>"
+
+    @property
+    def has_upi(self) -> bool:
+        """Whether a UPI identifies it. Only such a product is found or given a sandbox code."""
+        return self.header.level == "UPI"
 
     @cached_property
     def shape(self) -> Object:

@@ -6,6 +6,7 @@ from typing import Any
 from upi_gen.catalog import header_problem, product_of
 from upi_gen.problems import Problem, Rejection, json_type, problem
 from upi_gen.product import HEADER_FIELDS, Product, ProductRequest
+from upi_gen.products import PRODUCTS
 from upi_gen.reference import Reference
 from upi_gen.wire.faults import Faults
 from upi_gen.wire.inspection import inspect
@@ -62,8 +63,13 @@ def read_thoroughly(
         if not any(found.path.startswith("/Header") for found in faults.problems):
             faults.problems.insert(0, header_problem(request["Header"]))
         return Rejection(tuple(faults.problems))
+    if product.retired:
+        details = {"key": PRODUCTS[product.name].without, **product.retired._asdict()}
+        found = faults.problems if strict else faults.notices
+        found.insert(0, problem("retired_layout", "/Attributes", hint=None, **details))
     typed = inspect(product.layout, request.get("Attributes"), "/Attributes", faults, reference)
     if faults.problems:
         return Rejection(tuple(faults.problems), tuple(faults.notices))
-    _SEEN[tuple(request["Header"].items())] = product
+    if not product.retired:
+        _SEEN[tuple(request["Header"].items())] = product
     return typed, tuple(faults.notices)

@@ -20,6 +20,9 @@ def render_codes(words: Vocabulary) -> Iterator[tuple[str, str]]:
             text = heading(f"spec/codes/{codes.name}.csv", summary)
             yield f"{codes.name}.py", f"{text}VALUES = {_current(codes)}\n"
     yield "lookups.py", _lookups(words)
+    for package in filter(None, words.packages.values()):
+        summary = "The lookups that one level alone needs."
+        yield f"{package}.py", _lookup_module(words, package, f"spec/lookups/{package}/", summary)
     yield "cfi.py", _cfi(words)
     yield "glossary.py", _glossary(words)
     yield "messages.py", _messages(words)
@@ -51,26 +54,31 @@ def _lists(words: Vocabulary) -> str:
     text = heading("spec/code-lists.csv and spec/types.csv", "What each kind of field may hold.")
     modules = [codes.name for codes in words.lists.values() if codes.own_table]
     text += f"from upi_gen.codes import {', '.join([*enums(words), *modules])}\n"
-    text += "from upi_gen.wire.kinds import Codes, Integer, Retirement, Text\n\n"
+    text += (
+        "from upi_gen.wire.kinds import Codes, Date, Integer, ListOf, Number, Retirement, Text\n\n"
+    )
     for name, row in words.retirements.items():
         arguments = f"{row.required('date')!r}, {row.required('successor')!r}"
         text += f"RETIRED_{constant(name)} = Retirement({arguments})\n"
-    text += "\n" + "".join(
-        f"{constant(n)} = {_scalar(each)}\n" for n, each in words.scalars.items()
-    )
-    return (
-        text
-        + "\n"
-        + "".join(f"{constant(n)} = {_codes(each)}\n" for n, each in words.lists.items())
-    )
+    text += "\n" + "".join(f"{constant(n)} = {_codes(each)}\n" for n, each in words.lists.items())
+    # A boolean field is always fixed, so it needs no kind of its own.
+    scalars = [each for each in words.scalars.values() if each.kind != "boolean"]
+    return text + "\n" + "".join(f"{constant(each.name)} = {_scalar(each)}\n" for each in scalars)
 
 
 def _scalar(scalar: Scalar) -> str:
     row = scalar.row
     if scalar.kind == "text":
         return f"Text({row['pattern']!r}, {scalar.name!r})" if row["pattern"] else "Text()"
-    nonzero = ", nonzero=True" if row["nonzero"] else ""
-    return f"Integer({row.integer('minimum')}, {row.integer('maximum')}{nonzero})"
+    if scalar.kind == "date":
+        return f"Date({row.day('minimum')!r}, {row.day('maximum')!r})"
+    if scalar.item:
+        return f"ListOf({constant(scalar.item.name)}{', unique=False' * bool(row['repeats'])})"
+    arguments = [str(row.integer("minimum")), str(row.integer("maximum"))]
+    arguments += ["nonzero=True"] if row["nonzero"] else []
+    if scalar.kind == "number" and (row["digits"] or row["places"]):
+        arguments += [f"{column}={row.integer(column)}" for column in ("digits", "places")]
+    return f"{scalar.kind.title()}({', '.join(arguments)})"
 
 
 def _codes(codes: CodeList) -> str:
@@ -102,11 +110,14 @@ def _tables(lookups: list[Lookup]) -> str:
     return text
 
 
+def _lookup_module(words: Vocabulary, module: str, tables: str, summary: str) -> str:
+    own = [each for each in words.lookups.values() if each.module == module]
+    return f"{heading(tables, summary)}from collections.abc import Mapping\n\n{_tables(own)}"
+
+
 def _lookups(words: Vocabulary) -> str:
     summary = "Values that follow from others. An `_INFERRED` set has the rows that we inferred."
-    text = heading("spec/lookups/ and spec/criteria.csv", summary)
-    text += "from collections.abc import Mapping\n\n"
-    text += _tables([each for each in words.lookups.values() if each.module == "lookups"]) + "\n"
+    text = _lookup_module(words, "lookups", "spec/lookups/ and spec/criteria.csv", summary) + "\n"
     for name, criteria in words.criteria.items():
         text += f"{constant(name)}: Mapping[str, tuple[str, ...]] = {criteria!r}\n"
     return text

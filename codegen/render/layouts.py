@@ -6,12 +6,17 @@ from codegen.render import sequence
 from codegen.vocabulary import CodeList, Scalar, Vocabulary
 
 
-class Layouts:
-    """Writes layouts for one module, which reaches the shared parts through `qualifier`."""
+def parts_module(package: str) -> str:
+    """The module of the parts that one level is the first to use."""
+    return f"{package}_parts" if package else "parts"
 
-    def __init__(self, words: Vocabulary, qualifier: str) -> None:
+
+class Layouts:
+    """Writes layouts for one module, which may be one of those that hold the shared parts."""
+
+    def __init__(self, words: Vocabulary, module: str) -> None:
         self.words = words
-        self.qualifier = qualifier
+        self.module = module
 
     def of(self, part: Part) -> str:
         if part.kind == "tree":
@@ -48,7 +53,8 @@ class Layouts:
         if isinstance(field.type, Part):
             if field.type.kind == "block":
                 return f"_{constant(field.attribute)}"
-            return self.qualifier + constant(field.type.name)
+            module = parts_module(field.type.package)
+            return f"{module}." * (module != self.module) + constant(field.type.name)
         if field.fixed or field.type is None:
             return self._fixed(field)
         return f"lists.{constant(field.type.name)}"
@@ -59,6 +65,8 @@ class Layouts:
             arguments = [f"{field.type.enum}.{constant(field.fixed)}"]
         elif isinstance(field.type, Scalar) and field.type.kind == "integer":
             arguments = [str(field.row.integer("fixed"))]
+        elif isinstance(field.type, Scalar) and field.type.kind == "boolean":
+            arguments = [field.fixed.title()]
         if field.row["retired"]:
             arguments.append(f"retired=lists.RETIRED_{constant(field.row['retired'])}")
         former = [
@@ -76,4 +84,5 @@ def _call(cls: str, call: Call) -> str:
     arguments += [f"at={call.row['at']!r}"] if "at" in call.row.cells else []
     arguments += [f"using={sequence(list(call.using))}"] if call.using else []
     arguments += ["reference=True"] if call.rule.takes_reference else []
+    arguments += ["each=True"] if call.each else []
     return f"{cls}({', '.join(arguments)}, source={call.row['source']!r})"

@@ -4,42 +4,60 @@ from collections.abc import Iterator
 
 from codegen.composition import Composer
 from codegen.derivation import ALWAYS, Derivation, Output
-from codegen.model import Field, Part, Product, Spec
+from codegen.handwritten import Rule, ValueType
+from codegen.model import Call, Field, Parent, Part, Product, Spec
 from codegen.naming import constant
 from codegen.render import heading, sequence
 from codegen.render.codes import enums
-from codegen.render.layouts import Layouts
-from codegen.vocabulary import CodeList
+from codegen.render.layouts import Layouts, parts_module
+from codegen.render.parents import MODULE, render_parent
+from codegen.vocabulary import CodeList, Scalar
 
 _VERSION = "TemplateVersion"
-_PYTHON_TYPES = {"integer": "int", "text": "str"}
+_PYTHON_TYPES = {
+    "integer": "int",
+    "text": "str",
+    "number": "Decimal",
+    "date": "date",
+    "boolean": "bool",
+}
 
 
 def render_products(composer: Composer, spec: Spec) -> Iterator[tuple[str, str]]:
     yield "__init__.py", _index(spec)
-    layouts = Layouts(spec.vocabulary, "")
-    shared = [
-        f"# {part.description}\n{constant(part.name)} = {layouts.of(part)}\n" for part in spec.parts
-    ]
-    text = heading("spec/parts.csv and spec/fields.csv", "The layouts that products share.")
-    yield "parts.py", text + _imports(composer) + "\n" + "\n".join(shared)
+    for package in spec.vocabulary.packages.values():
+        layouts = Layouts(spec.vocabulary, parts_module(package))
+        shared = [
+            f"# {part.description}\n{constant(part.name)} = {layouts.of(part)}\n"
+            for part in spec.parts
+            if part.package == package
+        ]
+        text = heading("spec/parts.csv and spec/fields.csv", "The layouts that products share.")
+        yield f"{layouts.module}.py", text + _imports(composer) + "\n" + "\n".join(shared)
     packages: dict[str, str] = {}
     for product in spec.products:
         *folders, _ = product.module.split(".")
+        titles = [product.header[3], *product.header[:2]][-len(folders) :]
         for depth in range(1, len(folders) + 1):
-            packages.setdefault("/".join(folders[:depth]), " : ".join(product.header[:depth]))
-        yield f"{product.module.replace('.', '/')}.py", _Module(composer, product).text()
+            packages.setdefault("/".join(folders[:depth]), " : ".join(titles[:depth]))
+        module = _Module(composer, product, spec.parents.get(product.name))
+        yield f"{product.module.replace('.', '/')}.py", module.text()
     for folder, title in packages.items():
         yield f"{folder}/__init__.py", heading("spec/products.csv", f"The products under {title}.")
 
 
 def _index(spec: Spec) -> str:
-    entries = [f"{each.name!r}: Entry({each.header!r}, {each.module!r})" for each in spec.products]
+    entries = []
+    for each in spec.products:
+        without = f", without={each.former['without']!r}" if each.former else ""
+        entries.append(f"{each.name!r}: Entry({each.header!r}, {each.module!r}{without})")
     return f"""{heading("spec/products.csv", "Every product, and the module that holds it.")}
 from typing import NamedTuple
 class Entry(NamedTuple):
     header: tuple[str, str, str, str]
     module: str
+    without: str | None = None
+    \"""For a former layout: the key of `Attributes` that today's has, under the same header.\"""
 PRODUCTS = {{{", ".join(entries)}}}
 
 WITHDRAWN = {spec.withdrawn!r}
@@ -48,25 +66,30 @@ WITHDRAWN = {spec.withdrawn!r}
 
 def _imports(composer: Composer) -> str:
     """Everything that a module might use."""
-    rules = "".join(f"from {rule.module} import {rule.name}\n" for rule in composer.rules.values())
-    return f"""from attrs import frozen
-from upi_gen.codes import {", ".join(enums(composer.vocabulary))}, cfi, lists, lookups
-from upi_gen.problems import Problem
-from upi_gen.product import DerivedField, Header, Product, ProductRecord, ProductRequest
-from upi_gen.products import parts
+    handwritten: list[Rule | ValueType] = [*composer.rules.values(), *composer.value_types.values()]
+    rules = "".join(f"from {each.module} import {each.name}\n" for each in handwritten)
+    packages = composer.vocabulary.packages.values()
+    codes = [*enums(composer.vocabulary), "cfi", "lists", "lookups", *filter(None, packages)]
+    return f"""from datetime import date
+from decimal import Decimal
+from attrs import evolve, frozen
+from upi_gen.codes import {", ".join(codes)}
+from upi_gen.problems import Problem, Rejection
+from upi_gen.product import DerivedField, Header, Parent, Product, ProductRecord, ProductRequest
+from upi_gen.products import {", ".join(map(parts_module, packages))}
 from upi_gen.reference import Reference
-from upi_gen.values import {", ".join(composer.value_types)}
 from upi_gen.wire.kinds import Fixed
 from upi_gen.wire.layout import Check, Choice, Field, Part, Step, Tree
 {rules}"""
 
 
 class _Module:
-    def __init__(self, composer: Composer, product: Product) -> None:
+    def __init__(self, composer: Composer, product: Product, parent: Parent | None) -> None:
         self.composer = composer
         self.product = product
+        self.parent = parent
         self.part = product.part
-        self.layouts = Layouts(composer.vocabulary, "parts.")
+        self.layouts = Layouts(composer.vocabulary, product.module)
         self.derivation = Derivation(composer, self.part)
         outputs = {output.path: output for output in self.derivation.outputs()}
         if _VERSION not in outputs:
@@ -75,11 +98,12 @@ class _Module:
         self.derived = list(outputs.values())
 
     def text(self) -> str:
-        title = " : ".join(self.product.header[:3])
+        title = self.product.name.replace(".", " : ")
         blocks = self.part.blocks
         sections = [
             heading(f"the rows for {self.product.name} in spec/", f"{title}."),
             _imports(self.composer),
+            self._parent_import(),
             *(self._class(block.cls, f"{block.description}.", block) for _, block in blocks),
             self._class(
                 'Request(ProductRequest["Record"])', f"{title}, as a caller states it.", self.part
@@ -92,6 +116,7 @@ class _Module:
             ),
             self._normalize("normalize", self.part),
             self._derive(),
+            render_parent(self.part, self.parent) if self.parent else "",
             *(
                 f"_{constant(field.attribute)} = {self.layouts.of(block)}\n"
                 for field, block in blocks
@@ -99,6 +124,12 @@ class _Module:
             self._product(),
         ]
         return "".join(sections)
+
+    def _parent_import(self) -> str:
+        if self.parent is None:
+            return ""
+        package, _, module = self.parent.product.module.rpartition(".")
+        return f"from upi_gen.products.{package} import {module} as {MODULE}\n"
 
     def _class(self, name: str, summary: str, part: Part) -> str:
         attributes = [
@@ -111,9 +142,7 @@ class _Module:
     def _annotation(self, field: Field) -> str:
         if isinstance(field.type, Part):
             return " | ".join(dict.fromkeys(map(self._class_of, field.type.values())))
-        if isinstance(field.type, CodeList):
-            return field.type.enum or "str"
-        return _PYTHON_TYPES[field.type.kind] if field.type else "str"
+        return _python_type(field.type) if field.type else "str"
 
     def _class_of(self, part: Part) -> str:
         value_type = self.composer.value_types.get(part.cls)
@@ -151,6 +180,9 @@ class Record(ProductRecord[Request, Derived]):
                 lines.append(f"{field.attribute} = {value} and {call}")
                 values[field.attribute] = field.attribute
         for step in part.steps:
+            if any("." in attribute for attribute in step.on):
+                lines += _step_into_block(part, step, values)
+                continue
             for attribute in step.on:
                 step.row.one_of("on", values, f"attribute of {part.name}", attribute)
             lines.append(
@@ -177,9 +209,12 @@ class Record(ProductRecord[Request, Derived]):
         return f"def derive(attributes: Request, reference: Reference) -> {returns}:\n{body}"
 
     def _versions(self) -> list[int | str]:
-        """A template's version is a number, unless it has a letter in it."""
+        """A template's version is a number, unless it has a letter in it or its type is text."""
         texts = sorted(self.version.value.possible or ())
-        return [int(text) if text.isdigit() else text for text in texts]
+        numeric = not any(
+            row["type"] and row.one_of("type", ["text"], "type") for row in self.version.rows
+        )
+        return [int(text) if numeric and text.isdigit() else text for text in texts]
 
     def _with_numeric_versions(self, line: str) -> str:
         target, _, code = line.partition(" = ")
@@ -197,12 +232,43 @@ class Record(ProductRecord[Request, Derived]):
             f"{', sometimes_inferred=True' * each.sometimes_inferred})"
             for each in self.derived
         ]
+        more = ""
+        if former := self.product.former:
+            more += f", retired=lists.RETIRED_{constant(former['retired'])}"
+        if self.parent:
+            cited = ", ".join(repr(self.parent.row[each]) for each in ("evidence", "source"))
+            more += f", parent=Parent({self.parent.product.name!r}, parent, {cited})"
         return (
             f"PRODUCT = Product(name={self.product.name!r}, header=Header{self.product.header!r},"
             f" layout={self.layouts.of(self.part)}, record=Record, derived=Derived,"
             f" derived_fields={sequence(fields)}, versions={tuple(self._versions())!r},"
-            " normalize=normalize, derive=derive)\n"
+            f" normalize=normalize, derive=derive{more})\n"
         )
+
+
+def _python_type(kind: CodeList | Scalar) -> str:
+    if isinstance(kind, CodeList):
+        return kind.enum or "str"
+    return f"tuple[{_python_type(kind.item)}, ...]" if kind.item else _PYTHON_TYPES[kind.kind]
+
+
+def _step_into_block(part: Part, step: Call, values: dict[str, str]) -> list[str]:
+    """A step on attributes of a product and of one of its blocks, taken if the block is there."""
+    inner = [each.split(".") for each in step.on if "." in each]
+    blocks = [field.attribute for field, _ in part.blocks]
+    block = step.row.one_of("on", blocks, f"block of {part.name}", inner[0][0])
+    if any(names[:-1] != [block] for names in inner):
+        step.row.fail("on", "a normalization reaches one level into one block")
+    own = [block, *(each for each in step.on if "." not in each)]
+    lines = [f"{name} = {values[name]}" for name in own if values[name] != name]
+    values.update({name: name for name in own})
+    results = ", ".join(each.rpartition(".")[2] for each in step.on)
+    return [
+        *lines,
+        f"if {block}:",
+        f"    {results} = {step.written(list(step.on))}",
+        f"    {block} = evolve({block}, {', '.join(f'{name}={name}' for _, name in inner)})",
+    ]
 
 
 def _notices(derived: list[Output]) -> tuple[str, list[str]]:

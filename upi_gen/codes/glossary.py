@@ -160,4 +160,65 @@ GLOSSARY = {
     ),
     "Category": Entry("Category", "The CFI category, which holds the group and its attributes."),
     "Group": Entry("Group", "The CFI group within the category."),
+    "ExpiryDate": Entry("Expiry Date", "The day on which the contract ends."),
+    "PriceMultiplier": Entry(
+        "Price Multiplier", "How many units of the underlier one contract is on."
+    ),
+    "TermofContract": Entry(
+        "Term of Contract", "The length of the contract, as a tenor or from its effective date."
+    ),
+    "TermofContractValue": Entry(
+        "Term of Contract Value", "The length of the contract, such as 5 for five years."
+    ),
+    "TermofContractUnit": Entry("Term of Contract Unit", "The unit of the contract's length."),
+    "EffectiveDate": Entry(
+        "Effective Date",
+        "The day on which the contract starts. A record holds the term of contract in its place.",
+    ),
+    "ExpiryDateAdjusted": Entry(
+        "Expiry Date Adjusted",
+        "Whether the expiry date was moved to a business day. The DSB takes only unadjusted dates.",
+    ),
+    "TenorCalculationMethod": Entry(
+        "Tenor Calculation Method", "Whose method turns two dates into a term."
+    ),
+    "StrikePriceType": Entry("Strike Price Type", "How the strike price is expressed."),
+    "StrikePrice": Entry(
+        "Strike Price", "The price at which the option is exercised, or PNDG while it is pending."
+    ),
+    "StrikePriceCurrency": Entry("Strike Price Currency", "The currency of the strike price."),
+    "TransactionType": Entry(
+        "Transaction Type", "The kind of commodity trade, in the codes of MiFIR's RTS 23."
+    ),
+    "FinalPriceType": Entry(
+        "Final Price Type",
+        "Who publishes the commodity's final price, in the codes of MiFIR's RTS 23.",
+    ),
+    "ReferenceRateCommodities": Entry(
+        "Reference Rate Commodities", "The commodity prices of the first leg."
+    ),
+    "OtherReferenceRateCommodities": Entry(
+        "Other Reference Rate Commodities", "The commodity prices of the second leg."
+    ),
+    "FullName": Entry("Full Name", "The product, its currencies and its expiry date."),
+    "CommodityDerivativeIndicator": Entry(
+        "Commodity Derivative Indicator", "TRUE if the contract has a commodity underlier."
+    ),
+    "IssuerorOperatoroftheTradingVenueIdentifier": Entry(
+        "Issuer or Operator of the Trading Venue Identifier",
+        "NA, since an OTC derivative has no issuer.",
+    ),
+    "ISOUnderlyingInstrumentIndex": Entry(
+        "ISO Underlying Instrument Index", "The one published index, as ISO 20022 names it."
+    ),
+    "ISOReferenceRate": Entry(
+        "ISO Reference Rate", "The first leg's one rate, as ISO 20022 names it."
+    ),
+    "ISOOtherLegReferenceRate": Entry(
+        "ISO Other Leg Reference Rate", "The second leg's one rate, as ISO 20022 names it."
+    ),
+    "ISOPlaceofSettlement": Entry(
+        "ISO Place of Settlement", "The two-letter code of the country in which the trade settles."
+    ),
+    "ISODeliveryType": Entry("ISO Delivery Type", "The delivery type, as ISO 20022 codes it."),
 }

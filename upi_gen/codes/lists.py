@@ -26,7 +26,7 @@ from upi_gen.codes import (
     places_of_settlement,
     sovereign_contracts,
 )
-from upi_gen.wire.kinds import Codes, Integer, Retirement, Text
+from upi_gen.wire.kinds import Codes, Date, Integer, ListOf, Number, Retirement, Text
 
 RETIRED_EQIDX = Retirement("2026-01-31", "the index's ISIN, with the source ISIN")
 RETIRED_RIC = Retirement("2026-01-31", "an ISIN, FIGI, CUSIP or SEDOL")
@@ -40,15 +40,9 @@ RETIRED_ESMA = Retirement(
 )
 RETIRED_ISDA = Retirement("2023-10", "COMM")
 RETIRED_INDX = Retirement("2023-10", "COIDX")
-
-TERM_VALUE = Integer(-999, 999, nonzero=True)
-TERM_VALUE_OR_ZERO = Integer(-999, 999)
-SERIES_NUMBER = Integer(1, 999, nonzero=True)
-SERIES_NUMBER_OR_ZERO = Integer(0, 999)
-TEXT = Text()
-LEI = Text("^(OTHER|[A-Z0-9]{18}[0-9]{2})$", "lei")
-UPI = Text("^QZ([0-9BCDFGHJ-NPQ-TVWXZ]){10}$", "upi")
-ISIN_OR_OTHER = Text("^(?!(EZ|QZ))(OTHER|[A-Z]{2}[A-Z0-9]{9}[0-9])$", "isin_or_other")
+RETIRED_FLAT_LAYOUT = Retirement(
+    "after 2021-02", "the nested layout, with a block for each asset class in UnderlyingAssetClass"
+)
 
 CURRENCIES = Codes("currencies", currencies.VALUES)
 FLOATING_RATES = Codes("floating_rates", floating_rates.VALUES)
@@ -354,3 +348,47 @@ OPTION_STYLES_AND_TYPES = Codes(
     ),
 )
 FURTHER_GROUPINGS = Codes("further_groupings", ("Other OTC Derivative Product",))
+CREDIT_AND_EQUITY_INDICES = Codes(
+    "credit_and_equity_indices", CREDIT_INDICES.values + EQUITY_INDICES.values
+)
+FLAT_OPTION_DELIVERIES = Codes(
+    "flat_option_deliveries", ("Cash", "Physical", "Elect at Exercise", "Auction"), Delivery
+)
+TRANSACTION_TYPES = Codes(
+    "transaction_types",
+    ("FUTR", "OPTN", "TAPO", "SWAP", "MINI", "OTCT", "ORIT", "CRCK", "DIFF", "OTHR"),
+)
+FINAL_PRICE_TYPES = Codes(
+    "final_price_types", ("ARGM", "BLTC", "EXOF", "GBCL", "IHSM", "PLAT", "OTHR")
+)
+
+TERM_VALUE = Integer(-999, 999, nonzero=True)
+TERM_VALUE_OR_ZERO = Integer(-999, 999)
+SERIES_NUMBER = Integer(1, 999, nonzero=True)
+SERIES_NUMBER_OR_ZERO = Integer(0, 999)
+TEXT = Text()
+LEI = Text("^(OTHER|[A-Z0-9]{18}[0-9]{2})$", "lei")
+UPI = Text("^QZ([0-9BCDFGHJ-NPQ-TVWXZ]){10}$", "upi")
+ISIN_OR_OTHER = Text("^(?!(EZ|QZ))(OTHER|[A-Z]{2}[A-Z0-9]{9}[0-9])$", "isin_or_other")
+CONTRACT_TERM_VALUE = Integer(1, 999)
+EXPIRY_DATE = Date("1970-01-01", "2500-12-31")
+ANY_DATE = Date("0001-01-01", "9999-12-31")
+PRICE_MULTIPLIER = Number(0, 999999999999999999999999999999999999, nonzero=True)
+MONETARY_PRICE = Number(-999999999999999999, 999999999999999999, digits=18, places=13)
+PERCENT_PRICE = Number(-99999999999, 99999999999, digits=11, places=10)
+BASIS_POINT_PRICE = Number(-999999999999999999, 999999999999999999, digits=18, places=17)
+ANY_ISIN = Text("^[A-Z]{2}[A-Z0-9]{9}[0-9]$", "any_isin")
+SECURITY_ISIN = Text("^(?!(EZ|QZ))[A-Z]{2}[A-Z0-9]{9}[0-9]$", "security_isin")
+ENTITY_LEI = Text("^[A-Z0-9]{18}[0-9]{2}$", "entity_lei")
+ANY_ISIN_LIST = ListOf(ANY_ISIN)
+BOND_LIST = ListOf(SECURITY_ISIN)
+EQUITY_LIST = ListOf(ISIN_OR_OTHER, unique=False)
+LEI_LIST = ListOf(LEI)
+ENTITY_LEI_LIST = ListOf(ENTITY_LEI)
+RATE_LIST = ListOf(ALL_RATES)
+PRICE_LIST = ListOf(COMMODITY_PRICES)
+CREDIT_INDEX_LIST = ListOf(CREDIT_INDICES)
+MIXED_INDEX_LIST = ListOf(CREDIT_AND_EQUITY_INDICES)
+COMMODITY_INDEX_LIST = ListOf(COMMODITY_INDICES, unique=False)
+PROPRIETARY_LIST = ListOf(TEXT)
+PROPRIETARY_COMMODITY_LIST = ListOf(TEXT, unique=False)

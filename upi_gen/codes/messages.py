@@ -118,6 +118,75 @@ MESSAGES = {
         "{path}: array must not contain duplicate elements",
         "{value} is there more than once",
     ),
+    "retired_layout": Message(
+        "either",
+        "This request has no {key}: the DSB retired that layout ({date})",
+        "Use {successor}",
+    ),
+    "no_underlier": Message(
+        "problem",
+        "Error: At least one Underlying Instrument must be selected",
+        "Give an ISIN, an LEI, an index, a reference rate or a base product",
+    ),
+    "no_commodity_underlier": Message(
+        "problem",
+        "Error: Base Product needs a commodity index, proprietary index or reference rate",
+        "Give ReferenceRateCommodities, the index OTHER, or a commodity or multi-asset proprietary index",
+    ),
+    "not_applicable": Message(
+        "problem", "Error: {what} is only applicable to {to}", "Leave it out, or give {to}"
+    ),
+    "index_needs": Message(
+        "problem", "Error: {what} must be populated for this Underlying Instrument Index/Prop", ""
+    ),
+    "zero_series": Message(
+        "problem",
+        "Error: Index Series and Index Version can only be zero if there are more than 1 Underlying Instrument Indices or at least 1 Index Prop.",
+        "A single published credit index needs a series and a version from 1",
+    ),
+    "index_term_not_zero": Message(
+        "problem",
+        "Error: Underlying Instrument Index Term Value for an equity or commodity index can only be 0",
+        "Leave the term out, or give 0 DAYS",
+    ),
+    "unlisted_proprietary_index": Message(
+        "problem",
+        "Error: Given Index/ices must be an existing and valid proprietary index",
+        "The loaded list does not have {index}",
+    ),
+    "no_term_of_contract": Message(
+        "problem",
+        "Error: Reference Rate needs a Term of Contract",
+        "Give TermofContractValue and TermofContractUnit, or EffectiveDate",
+    ),
+    "term_stated_twice": Message(
+        "problem",
+        "Error: Term of Contract is given both by tenor and by effective date",
+        "Give TermofContractValue and TermofContractUnit, or EffectiveDate, and not both",
+    ),
+    "expiry_not_after_effective": Message(
+        "problem",
+        "Error: Expiry Date must be later than Effective Date",
+        "{expiry} is not after {effective}",
+    ),
+    "term_too_long": Message(
+        "problem",
+        "Error: Term of Contract cannot be more than {most} years",
+        "It would run from {effective} to {expiry}",
+    ),
+    "no_parent": Message(
+        "problem",
+        "Error: {product} has no parent UPI",
+        "Only an OTC ISIN request in the nested layout has one",
+    ),
+    "parent_lacks": Message(
+        "problem", "Error: The parent UPI needs {what}", "The OTC ISIN request stands without it"
+    ),
+    "parent_inferred": Message(
+        "notice",
+        "The mapping from {product} to its parent UPI is inferred from that of Other.Forward.Non_Standard",
+        "",
+    ),
     "not_an_object": Message(
         "problem",
         "Error: A request must be a JSON object, not {found}",
@@ -320,4 +389,8 @@ WORDINGS = {
         "commodity_prices",
     ): "Error: Reference Rate: instance value ({value}) not found in enum (possible values: [{values}])",
     ("pattern_mismatch", "isin_or_other"): "Error: ISIN/s must be valid.",
+    ("pattern_mismatch", "security_isin"): "Error: ISIN/s must be valid.",
+    ("pattern_mismatch", "any_isin"): "Error: ISIN/s must be valid.",
+    ("below_minimum", "PriceMultiplier"): "Error: Price Multiplier must be greater than 0",
+    ("zero_not_allowed", "PriceMultiplier"): "Error: Price Multiplier must be greater than 0",
 }

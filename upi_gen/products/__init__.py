@@ -7,6 +7,8 @@ from typing import NamedTuple
 class Entry(NamedTuple):
     header: tuple[str, str, str, str]
     module: str
+    without: str | None = None
+    """For a former layout: the key of `Attributes` that today's has, under the same header."""
 
 
 PRODUCTS = {
@@ -357,6 +359,40 @@ PRODUCTS = {
     "Other.Other.Undefined": Entry(("Other", "Other", "Undefined", "UPI"), "other.other.undefined"),
     "Other.Swap.Non_Standard": Entry(
         ("Other", "Swap", "Non_Standard", "UPI"), "other.swap.non_standard"
+    ),
+    "Other.Forward.Non_Standard.InstRefDataReporting": Entry(
+        ("Other", "Forward", "Non_Standard", "InstRefDataReporting"),
+        "otc_isin.other.forward.non_standard",
+    ),
+    "Other.Option.Non_Standard.InstRefDataReporting": Entry(
+        ("Other", "Option", "Non_Standard", "InstRefDataReporting"),
+        "otc_isin.other.option.non_standard",
+    ),
+    "Other.Option.Non_Standard.InstRefDataReporting.Flat": Entry(
+        ("Other", "Option", "Non_Standard", "InstRefDataReporting"),
+        "otc_isin.other.option.non_standard_flat",
+        without="UnderlyingAssetClass",
+    ),
+    "Other.Other.Non_Standard.InstRefDataReporting": Entry(
+        ("Other", "Other", "Non_Standard", "InstRefDataReporting"),
+        "otc_isin.other.other.non_standard",
+    ),
+    "Other.Other.Non_Standard.InstRefDataReporting.Flat": Entry(
+        ("Other", "Other", "Non_Standard", "InstRefDataReporting"),
+        "otc_isin.other.other.non_standard_flat",
+        without="UnderlyingAssetClass",
+    ),
+    "Other.Other.Undefined.InstRefDataReporting": Entry(
+        ("Other", "Other", "Undefined", "InstRefDataReporting"), "otc_isin.other.other.undefined"
+    ),
+    "Other.Swap.Non_Standard.InstRefDataReporting": Entry(
+        ("Other", "Swap", "Non_Standard", "InstRefDataReporting"),
+        "otc_isin.other.swap.non_standard",
+    ),
+    "Other.Swap.Non_Standard.InstRefDataReporting.Flat": Entry(
+        ("Other", "Swap", "Non_Standard", "InstRefDataReporting"),
+        "otc_isin.other.swap.non_standard_flat",
+        without="UnderlyingAssetClass",
     ),
 }
 

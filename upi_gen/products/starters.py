@@ -2,6 +2,115 @@
 """The attributes of one valid request for each product."""
 
 STARTERS: dict[str, object] = {
+    "Other.Forward.Non_Standard.InstRefDataReporting": {
+        "ExpiryDate": "2031-06-30",
+        "PriceMultiplier": 1,
+        "DeliveryType": "Cash",
+        "UnderlyingAssetClass": {
+            "Rates": {
+                "NotionalCurrency": "EUR",
+                "ReturnorPayoutTrigger": "Forward price of underlying instrument",
+                "Underlying": {
+                    "ReferenceRate": {
+                        "ReferenceRate": ["EUR-EXT-CPI"],
+                        "ReferenceRateTermValue": 3,
+                        "ReferenceRateTermUnit": "MNTH",
+                    }
+                },
+            },
+            "Credit": {
+                "ReturnorPayoutTrigger": "Forward price of underlying instrument",
+                "UnderlyingInstrumentISIN": ["US92857WBQ24"],
+            },
+        },
+    },
+    "Other.Option.Non_Standard.InstRefDataReporting": {
+        "ExpiryDate": "2031-06-30",
+        "PriceMultiplier": 1,
+        "OptionType": "CALL",
+        "OptionExerciseStyle": "EURO",
+        "ValuationMethodorTrigger": "Vanilla",
+        "DeliveryType": "Cash",
+        "UnderlyingAssetClass": {
+            "Foreign_Exchange": {"NotionalCurrency": "EUR", "OtherNotionalCurrency": "USD"},
+            "Equity": {
+                "StrikePriceType": {
+                    "StrikePriceType": "Monetary Value",
+                    "StrikePrice": 250,
+                    "StrikePriceCurrency": "USD",
+                },
+                "Underlying": {"UnderlyingInstrumentISIN": ["US4592001014"]},
+            },
+        },
+    },
+    "Other.Other.Non_Standard.InstRefDataReporting": {
+        "ExpiryDate": "2031-06-30",
+        "PriceMultiplier": 1,
+        "DeliveryType": "Cash",
+        "UnderlyingAssetClass": {
+            "Equity": {"Underlying": {"UnderlyingInstrumentISIN": ["US4592001014"]}},
+            "Commodities": {
+                "NotionalCurrency": "USD",
+                "Underlying": {"ReferenceRate": {"ReferenceRate": ["GOLD-A.M. FIX"]}},
+                "BaseProduct": {"METL": {"PRME": {"AdditionalSubProduct": "GOLD"}}},
+                "TransactionType": "SWAP",
+                "FinalPriceType": "EXOF",
+            },
+        },
+    },
+    "Other.Other.Undefined.InstRefDataReporting": {
+        "ExpiryDate": "2031-06-30",
+        "Category": {
+            "Swaps": {
+                "Commodities": {
+                    "UnderlyingAssetType": "Energy",
+                    "ReturnorPayoutTrigger": "Total Return",
+                    "DeliveryType": "Cash",
+                }
+            }
+        },
+    },
+    "Other.Swap.Non_Standard.InstRefDataReporting": {
+        "ExpiryDate": "2031-06-30",
+        "PriceMultiplier": 1,
+        "DeliveryType": "Cash",
+        "UnderlyingAssetClass": {
+            "Rates": {
+                "TermofContract": {"TermofContractValue": 5, "TermofContractUnit": "YEAR"},
+                "NotionalCurrency": "USD",
+                "ReferenceRate": ["USD-LIBOR-BBA"],
+                "ReferenceRateTermValue": 3,
+                "ReferenceRateTermUnit": "MNTH",
+            },
+            "Equity": {
+                "ReturnorPayoutTrigger": "Total Return",
+                "Underlying": {"UnderlyingInstrumentISIN": ["US4592001014"]},
+            },
+        },
+    },
+    "Other.Option.Non_Standard.InstRefDataReporting.Flat": {
+        "NotionalCurrency": "USD",
+        "ExpiryDate": "2017-06-30",
+        "PriceMultiplier": 1,
+        "UnderlyingInstrumentISIN": ["US4592001014"],
+        "OptionType": "CALL",
+        "OptionExerciseStyle": "EURO",
+        "ValuationMethodorTrigger": "Other",
+        "DeliveryType": "Cash",
+    },
+    "Other.Other.Non_Standard.InstRefDataReporting.Flat": {
+        "NotionalCurrency": "USD",
+        "ExpiryDate": "2017-06-30",
+        "PriceMultiplier": 1,
+        "UnderlyingInstrumentISIN": ["US4592001014"],
+    },
+    "Other.Swap.Non_Standard.InstRefDataReporting.Flat": {
+        "NotionalCurrency": "USD",
+        "ExpiryDate": "2017-06-30",
+        "PriceMultiplier": 1,
+        "UnderlyingInstrumentISIN": ["US4592001014"],
+        "DeliveryType": "Cash",
+    },
     "Rates.Forward.Debt": {
         "NotionalCurrency": "EUR",
         "Underlying": {"UnderlierIDSource": "ISIN", "UnderlierID": "FR0013154044"},

@@ -68,7 +68,9 @@ class _Inspection:
         if value is _ABSENT:
             if path in self.faulty or field.presence == "required":
                 return _Broken()
-            return field.type.value if isinstance(field.type, Fixed) else None
+            return (
+                field.type.value if isinstance(field.type, Fixed) and not field.optional else None
+            )
         if not isinstance(field.type, Kind):
             return self.read(field.type, value, path)
         typed = field.type.read(value)
@@ -79,9 +81,15 @@ class _Inspection:
         if self.reference is None or any(isinstance(each, _Broken) for each in arguments):
             return
         reference = (self.reference,) if check.reference else ()
-        if finding := check.rule(*arguments, *check.using, *reference):
-            found = self.faults.notices if is_notice(finding) else self.faults.problems
-            found.append(finding.at(path))
+        calls = {path: arguments}
+        if check.each:
+            first, *rest = arguments
+            items = first if isinstance(first, tuple) else ()
+            calls = {f"{path}/{index}": [item, *rest] for index, item in enumerate(items)}
+        for place, given in calls.items():
+            if finding := check.rule(*given, *check.using, *reference):
+                found = self.faults.notices if is_notice(finding) else self.faults.problems
+                found.append(finding.at(place))
 
 
 def _dig(wire: object, field: Field) -> object:

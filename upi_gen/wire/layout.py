@@ -11,7 +11,8 @@ from typing import Any, Literal, NamedTuple
 from upi_gen.problems import Problem, quote
 from upi_gen.wire.kinds import Kind
 
-Presence = Literal["required", "optional", "implied", "at least one"]
+Presence = Literal["required", "optional", "implied", "at least one", "or blank"]
+"""A field that is `or blank` is optional, and a record has empty text in its absence."""
 
 
 class Field(NamedTuple):
@@ -27,7 +28,7 @@ class Field(NamedTuple):
 
     @property
     def optional(self) -> bool:
-        return self.presence in ("optional", "at least one")
+        return self.presence in ("optional", "at least one", "or blank")
 
 
 class Check(NamedTuple):
@@ -40,12 +41,15 @@ class Check(NamedTuple):
     using: tuple[object, ...] = ()
     reference: bool = False
     source: str = ""
+    each: bool = False
+    """The first attribute is a list, and the rule is called for each of its items."""
 
 
 class Step(NamedTuple):
     """A normalization rule, which returns new values for the attributes `on`.
 
     A product's `normalize` makes these same calls in plain code. This list explains them.
+    A dotted attribute is in one of the product's blocks, and the step is skipped without it.
     """
 
     rule: Callable[..., Any]

@@ -11,7 +11,7 @@ from typing import Any
 
 from upi_gen.problems import Problem, is_notice
 from upi_gen.reference import Reference
-from upi_gen.wire.kinds import Codes, Fixed, Integer, Kind
+from upi_gen.wire.kinds import Codes, Fixed, Integer, Kind, ListOf
 from upi_gen.wire.layout import Check, Choice, Field, Layout, Part, Tree, keys, locate
 from upi_gen.wire.shape import own_keys
 from upi_gen.wire.source import Source
@@ -130,6 +130,8 @@ class _Body:
         name = self.source.name("value")
         self.source.line(f"{name} = {self.expression(layout, wire, path)}")
         self.require(f"{name} is not None")
+        if isinstance(layout, ListOf):
+            self.require(f"not any(map({self.source.constant(layout.item.retirement)}, {wire}))")
         return name
 
     def expression(self, layout: Kind | Choice | Tree, wire: str, path: str) -> str:
@@ -149,10 +151,17 @@ class _Body:
         arguments = [_follow(values, attribute) for attribute in check.on]
         arguments += map(self.source.constant, check.using)
         arguments += ["reference"] if check.reference else []
+        if not check.each:
+            self.call(check, arguments, repr(path))
+            return
+        with self.source.block(f"for index, item in enumerate(({arguments[0]}) or ())"):
+            self.call(check, ["item", *arguments[1:]], f"{path + '/'!r} + str(index)")
+
+    def call(self, check: Check, arguments: list[str], path: str) -> None:
         self.source.line(f"finding = {self.source.constant(check.rule)}({', '.join(arguments)})")
         with self.source.block("if finding is not None"):
             self.require(f"{self.source.constant(is_notice)}(finding)")
-            self.source.line(f"notices.append(finding.at({path!r}))")
+            self.source.line(f"notices.append(finding.at({path}))")
 
 
 def _follow(values: dict[str, str], attribute: str) -> str:

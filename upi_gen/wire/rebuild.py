@@ -19,7 +19,7 @@ def rebuild(layout: Layout, record: _Wire, top: _Wire | None = None) -> Json:
         top = record
     if isinstance(layout, Tree):
         leaf = tuple(_find(level, record, top) for level in layout.levels)
-        nested = layout.nest(tuple(code and str(code) for code in leaf))
+        nested = layout.nest(tuple(str(code) if code else None for code in leaf))
         return nested if isinstance(nested, dict) else {}
     part = _branch(layout, record, top) if isinstance(layout, Choice) else layout
     request: Json = {}

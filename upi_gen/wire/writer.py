@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from enum import Enum
 from typing import Any, Literal, NamedTuple
 
 from attrs import fields_dict
 
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import Json
-from upi_gen.wire.kinds import Codes, Fixed, Kind
+from upi_gen.wire.kinds import Codes, Date, Fixed, Kind, ListOf, Number
 from upi_gen.wire.layout import Choice, Field, Layout, Part, classes, keys
 from upi_gen.wire.source import Source
 
@@ -32,11 +31,6 @@ def build_writer(layout: Part, side: Side, path: str, title: str) -> Callable[[A
         _Body(source, side).fields(layout, "value", _Place("wire", "wire", path))
         source.line("return wire")
     return source.compile(name)
-
-
-def _plain(value: object) -> object:
-    """A caller's value as JSON has it. What is wrong with it is for the reader to say."""
-    return value.value if isinstance(value, Enum) else value
 
 
 class _Place(NamedTuple):
@@ -77,6 +71,9 @@ class _Body:
             wire = place.top if path.startswith("/") else place.wire
             inner = f"{value}.{field.attribute}" if field.attribute else value
             here = _Place(wire, place.top, "/".join([place.path, *keys(path)]))
+            if field.presence == "or blank" and not self.is_request:
+                self.field(field, keys(path), f"{inner} or ''", here)
+                continue
             if not field.optional:
                 self.field(field, keys(path), inner, here)
                 continue
@@ -108,8 +105,9 @@ class _Body:
     def leaf(self, field: Field, value: str) -> str:
         if isinstance(field.type, Fixed) and not (field.attribute and self.is_request):
             return repr(field.type.wire)
-        if self.is_request:
-            return f"{self.source.constant(_plain)}({value})"
+        assert isinstance(field.type, Kind)
+        if self.is_request or isinstance(field.type, Date | Number | ListOf):
+            return f"{self.source.constant(field.type.write)}({value})"
         return f"str({value})" if isinstance(field.type, Codes) and field.type.enum else value
 
     def layout(self, layout: Layout, value: str, place: _Place) -> None:

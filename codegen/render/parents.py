@@ -1,0 +1,52 @@
+"""The functions that restate a product's request as one for its parent."""
+
+from collections.abc import Iterator
+
+from codegen.model import Call, Field, Parent, Part
+
+MODULE = "upi"
+"""What a product's module calls its parent's."""
+
+
+def render_parent(part: Part, parent: Parent) -> str:
+    blocks = {field.attribute: block for field, block in parent.product.part.blocks}
+    text = ""
+    checks: list[str] = []
+    for field, block in part.blocks:
+        target = blocks[parent.row.one_of("parent", blocks, "block", field.attribute)]
+        text += f"def _parent_{field.attribute}(block: {block.cls}) -> {MODULE}.{target.cls}:\n"
+        text += f"    return {_restated(block, target, 'block', parent)}\n"
+        checks += (line for call in block.mappings for line in _check(field, block, call))
+    lines = [f"return {_restated(part, parent.product.part, 'request', parent)}"]
+    if checks:
+        refusal = ["if problems:", "    return Rejection(tuple(problems))"]
+        lines = ["problems = []", *checks, *refusal, *lines]
+    text += f"def parent(request: Request) -> {MODULE}.Request{' | Rejection' * bool(checks)}:\n"
+    return text + "".join(f"    {line}\n" for line in lines)
+
+
+def _restated(part: Part, target: Part, given: str, parent: Parent) -> str:
+    """An attribute of the parent comes from its row, or else from the one of the same name."""
+    values = {field.attribute: f"{given}.{field.attribute}" for field in part.fields}
+    for field, _ in part.blocks:
+        value = values[field.attribute]
+        values[field.attribute] = f"_parent_{field.attribute}({value}) if {value} else None"
+    wanted = [field.attribute for field in target.fields if field.attribute]
+    for call in part.mappings:
+        if call.row["attribute"]:
+            name = call.row.one_of("attribute", wanted, f"attribute of {target.name}")
+            values[name] = call.written([f"{given}.{each}" for each in call.on])
+    for name in wanted:
+        if name not in values:
+            parent.row.fail("parent", f"nothing in {part.name} maps to {name} of {target.name}")
+    return f"{MODULE}.{target.cls}({', '.join(f'{name}={values[name]}' for name in wanted)})"
+
+
+def _check(field: Field, block: Part, call: Call) -> Iterator[str]:
+    if call.row["attribute"]:
+        return
+    steps = block.reach(call.row, "at", call.row.required("at"))
+    places = ["/Attributes", field.request, *(step[0].request for step in steps)]
+    finding = call.written([f"{field.attribute}.{each}" for each in call.on])
+    yield f"if ({field.attribute} := request.{field.attribute}) and (finding := {finding}):"
+    yield f"    problems.append(finding.at({'/'.join(filter(None, places))!r}))"
