@@ -80,7 +80,7 @@ def read_table(spec: Path, name: str, columns: str) -> list[Row]:
         raise SpecError(f"{file}, line {line}: not UTF-8; save the table as CSV UTF-8") from None
     reader = csv.reader(io.StringIO(text, newline=""), strict=True)
     try:
-        lines = [(reader.line_num, cells) for cells in reader if any(cells)]
+        lines = [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
     except csv.Error as error:
         raise SpecError(f"{file}, line {reader.line_num}: {error}") from None
     header = columns.split()

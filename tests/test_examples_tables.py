@@ -50,7 +50,7 @@ def test_a_cell_is_read_in_its_form(read, cells, value):
 
 
 def test_a_table_may_be_saved_by_a_spreadsheet(read):
-    example = read(",,,,\n,note,,§ and é\n", encoding="utf-8-sig", newline="\r\n")["swap"]
+    example = read(",,,,\n  \n,note,,§ and é\n", encoding="utf-8-sig", newline="\r\n")["swap"]
     assert example.note == "§ and é"
 
 
