@@ -308,6 +308,54 @@ def test_what_we_would_write_and_a_record_template_refuses_is_reported(world):
     }
 
 
+@pytest.fixture
+def contract(world):
+    """The fields of a product at OTC ISIN level, whose kinds no other product has."""
+    name = "Other.Swap.Deal.InstRefDataReporting"
+    world.add_rows("products.csv", f"product,level,includes\n{name},InstRefDataReporting,common")
+    world.add_rows(
+        "types.csv",
+        "type,kind,minimum,maximum,digits,places,item\nday,date,1970-01-01,2500-12-31,,,\n"
+        "price,number,-999,999,3,2,\nflag,boolean,,,,,\nunit_list,list,,,,,units",
+    )
+    world.add_rows(
+        "fields.csv",
+        f"owner,attribute,request,record,type,fixed\n{name},expiry,ExpiryDate,same,day,\n"
+        f"{name},price,StrikePrice,same,price,\n{name},,ExpiryDateAdjusted,same,flag,false\n"
+        f"{name},units,TermofContractUnit,same,unit_list,",
+    )
+    bounds = {"minimum": -1000, "maximum": 1000, "exclusiveMinimum": True, "exclusiveMaximum": True}
+    units = among("DAYS", "YEAR")
+    request = holding(
+        ExpiryDate=TEXT | {"pattern": "^[0-9]{4}-[0-9]{2}-[0-9]{2}$", "format": "date"},
+        StrikePrice={"type": "number", **bounds},
+        ExpiryDateAdjusted={"type": "boolean", "enum": [False]},
+        TermofContractUnit={"type": "array", "items": units, "minItems": 1, "uniqueItems": True},
+    )
+    world.add_product("Other.Swap.Deal", request, request, {}, "InstRefDataReporting")
+    template = world.files[f"ISIN/Other/Request.{name}"]
+    return template["properties"]["Attributes"]["properties"]
+
+
+def test_dates_prices_flags_and_lists_that_agree_are_silent(world, contract):
+    assert_silent(world.diff())
+
+
+@pytest.mark.parametrize(
+    ("field", "change", "difference"),
+    [
+        ("ExpiryDate", {"format": "date-time"}, 'has the format "date-time"'),
+        ("StrikePrice", {"maximum": 100}, "has the upper bound 100, where the spec has 1000"),
+        ("ExpiryDateAdjusted", {"enum": [False, True]}, "where the spec fixes false"),
+        ("TermofContractUnit", {"uniqueItems": False}, "has no ban on repeated items"),
+        ("TermofContractUnit", {"items": among("DAYS")}, 'list units, loses "YEAR"'),
+    ],
+)
+def test_a_change_at_otc_isin_level_is_reported(world, contract, field, change, difference):
+    contract[field] |= change
+    assert difference in the_entry(world)[0]
+
+
 def test_a_departure_silences_its_own_difference_and_no_other(world):
     world.add_rows(
         "departures.csv",

@@ -21,6 +21,8 @@ class Comparison:
         self.release = release
         self.composer = Composer(root)
         self.spec = self.composer.compose()
+        self.products = [each for each in self.spec.products if not each.former]
+        """Those of today. No release has a former layout."""
         self.words = self.spec.vocabulary
         self.stated = Stated(self.composer)
         self.departures = Departures(root / "spec", self.composer.product_rows, self.words.sources)
@@ -31,11 +33,11 @@ class Comparison:
     @property
     def skipped(self) -> list[Product]:
         """The products at a level for which the release has no templates."""
-        return [each for each in self.spec.products if each.header[-1] not in self.release.levels]
+        return [each for each in self.products if each.header[-1] not in self.release.levels]
 
     def entries(self) -> list[Entry]:
         """Products, requests, code lists and records, then what the spec itself lacks."""
-        products = [each for each in self.spec.products if each.header in self.release.requests]
+        products = [each for each in self.products if each.header in self.release.requests]
         requests = Requests(self.release.codesets, self.uses)
         for product in products:
             ours, theirs = self.stated.request(product), self.release.requests[product.header]
@@ -71,7 +73,7 @@ class Comparison:
         return records.compare(self.outputs[product.name], self.release.records[product.header])
 
     def _products(self) -> Iterator[Entry]:
-        ours = {product.header: product for product in self.spec.products}
+        ours = {product.header: product for product in self.products}
         for header in sorted(self.release.requests.keys() - ours.keys()):
             advice = "Add a row to spec/products.csv" + self._likeness(header, ours)
             if ".".join(header[:-1]) in self.spec.withdrawn:

@@ -31,12 +31,19 @@ class Release:
 
 def read_release(folder: Path) -> Release:
     """Every template and code set is read now, so that a bad file stops all before any edit."""
-    schemas = Schemas(folder)
+    try:
+        return _release(Schemas(folder))
+    except OSError as error:
+        raise ReleaseError(f"{error.filename or folder}: {error.strerror}") from None
+
+
+def _release(schemas: Schemas) -> Release:
     otc_isin = ["ISIN/Other"] * (schemas.folder / "ISIN/Other").is_dir()
     templates: dict[tuple[Header, str], tuple[Path, Object]] = {}
     for file in [file for name in ["UPI", *otc_isin] for file in _files(schemas.folder, name)]:
+        version = _version(file)
         header, template = _template(schemas, file)
-        first, _ = templates.setdefault((header, _version(file)), (file, template))
+        first, _ = templates.setdefault((header, version), (file, template))
         if first != file:
             raise ReleaseError(f"{file}: {first} is the same template; keep one of them")
     requests = {header: each for (header, version), (_, each) in templates.items() if not version}
@@ -58,10 +65,7 @@ def _files(folder: Path, name: str) -> list[Path]:
     if not (folder / name).is_dir():
         found = f"it has no folder {name}/" if folder.is_dir() else "no such folder"
         raise ReleaseError(f"{folder}: {found}; a release holds UPI/ and codesets/")
-    try:
-        files = _json_files(folder / name)
-    except OSError as error:
-        raise ReleaseError(f"{error.filename}: {error.strerror}") from None
+    files = _json_files(folder / name)
     if not files:
         raise ReleaseError(f"{folder / name}: it holds no JSON files")
     return files
@@ -90,7 +94,6 @@ def _version(file: Path) -> str:
 
 
 def _template(schemas: Schemas, file: Path) -> tuple[Header, Object]:
-    _version(file)
     match schemas.form(file):
         case [Object(members={"Header": header, "Attributes": _}) as template]:
             stated = {

@@ -182,7 +182,9 @@ class Requests:
     def _object(self, ours: Object, theirs: Object, place: Place) -> None:
         self.uses.note(place, *ours.owners)
         for name, own in ours.members.items():
-            self.uses.note(place.below(name), own.row, own.presence)
+            self.uses.note(place.below(name), own.row)
+            if own.presence is not own.row:
+                self.uses.note(place, own.presence)
             if name in theirs.members:
                 self._member(name, ours, theirs, place.below(name))
             else:

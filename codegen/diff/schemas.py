@@ -77,8 +77,6 @@ class Schemas:
         if file not in self.documents:
             try:
                 document = json.loads(file.read_bytes())
-            except OSError as error:
-                self._fail(file, "", error.strerror or "cannot be read")
             except UnicodeDecodeError:
                 self._fail(file, "", "not UTF-8")
             except (ValueError, RecursionError) as error:

@@ -5,15 +5,19 @@ from collections.abc import Iterable, Iterator
 from attrs import evolve, frozen
 
 from codegen.composition import Composer
-from codegen.diff.forms import Code, Form, Member, Object, Scalar, Tree, Values
+from codegen.diff.forms import Code, Form, Items, Member, Object, Option, Scalar, Tree, Values
 from codegen.diff.release import HEADER_FIELDS
 from codegen.diff.schemas import plain_object, plain_range
 from codegen.model import Field, Part, Product
 from codegen.tables import Row
 from codegen.vocabulary import CodeList
+from codegen.vocabulary import Scalar as Type
 
 Path = tuple[str, ...]
 _Placed = tuple[Path, Member]
+
+_DATE = {"pattern": "^[0-9]{4}-[0-9]{2}-[0-9]{2}$", "format": "date"}
+"""All that a template can say of a date. Its first and last days come from the documents."""
 
 
 @frozen
@@ -121,7 +125,7 @@ def recorded(part: Part, at: Path = (), top: Path = ()) -> Iterator[Recorded]:
             else:
                 below = [Recorded(path, _leaf(field), field.row, False, False)]
             for each in below:
-                optional = each.optional or field.optional
+                optional = each.optional or (field.optional and field.presence != "or blank")
                 yield evolve(each, retired=each.retired or retired, optional=optional)
 
 
@@ -167,14 +171,33 @@ def _nested(placed: list[_Placed], some: set[Path], owners: tuple[str, ...], at:
 def _leaf(field: Field) -> Form:
     kind = field.type
     assert not isinstance(kind, Part)
-    if field.fixed or kind is None:
-        whole = not isinstance(kind, CodeList | None) and kind.kind == "integer"
-        return (Values(frozenset([field.row.integer("fixed") if whole else field.fixed])),)
+    if kind and not field.fixed:
+        return (_option(kind),)
+    value: Code = field.fixed
+    if isinstance(kind, Type) and kind.kind == "integer":
+        value = field.row.integer("fixed")
+    elif isinstance(kind, Type) and kind.kind == "boolean":
+        value = field.fixed.lower() == "true"
+    return (Values(frozenset([value])),)
+
+
+def _option(kind: CodeList | Type) -> Option:
     if isinstance(kind, CodeList):
-        return (Values(current(kind), codes=kind),)
+        return Values(current(kind), codes=kind)
     row = kind.row
+    if kind.item:
+        unique = {} if row["repeats"] else {"uniqueItems": True}
+        return Items((_option(kind.item),), {"minItems": 1, **unique}, row)
+    if kind.kind == "date":
+        return Scalar("string", _DATE, row)
     if kind.kind == "text":
-        return (Scalar("string", {"pattern": row["pattern"]} if row["pattern"] else {}, row),)
-    limits: dict[str, object] = {name: row.integer(name) for name in ("minimum", "maximum")}
-    limits["excluded"] = [0] * bool(row["nonzero"])
-    return (Scalar("integer", plain_range("integer", limits), row),)
+        return Scalar("string", {"pattern": row["pattern"]} if row["pattern"] else {}, row)
+    limits: dict[str, object] = {"excluded": [0] * bool(row["nonzero"])}
+    for name, outward in (("minimum", -1), ("maximum", 1)):
+        limit = row.integer(name)
+        # With three digits in all, nothing lies between 999 and 1000.
+        if row["digits"] and limit == outward * (10 ** row.integer("digits") - 1):
+            limits[f"exclusive{name.title()}"] = limit + outward
+        else:
+            limits[name] = limit
+    return Scalar(kind.kind, plain_range(kind.kind, limits), row)
