@@ -1,5 +1,6 @@
 """`python -m codegen diff` reports each change of meaning once, and nothing else."""
 
+import json
 import subprocess
 import sys
 from copy import deepcopy
@@ -152,7 +153,10 @@ def test_a_change_to_one_leg_of_two_asks_for_the_type_to_be_split(world):
     [
         ({"pattern": "^X$"}, 'has the pattern "^X$", where the spec has "^[A-Z]+$"'),
         ({"maxLength": 12}, "has the maximum length 12, where the spec has none"),
-        ({"not": {"pattern": "Q"}}, 'has the not {"pattern": "Q"}, where the spec has none'),
+        (
+            {"not": {"pattern": "Q"}},
+            'has the negated rule {"pattern": "Q"}, where the spec has none',
+        ),
         ({"type": ["string", "null"]}, "may also be a null"),
         ({"type": "integer"}, 'is a whole number, where the spec has text with pattern "^[A-Z]+$"'),
     ],
@@ -216,9 +220,13 @@ def test_a_retired_branch_is_a_difference_when_the_release_has_it(world):
     assert the_entry(world)[0].endswith('UnderlierIDSource "NAME", which the spec marks retired')
 
 
-def test_a_retired_value_is_a_difference_when_the_release_has_it(world):
+@pytest.mark.parametrize("alone", [False, True], ids=["among the others", "in its own branch"])
+def test_a_retired_value_is_a_difference_when_the_release_has_it(world, alone):
     for each in branches(world):
-        each[0]["properties"]["UnderlierIDSource"]["enum"].append("RIC")
+        if alone:
+            each.append(holding(UnderlierIDSource=among("RIC"), UnderlierID=CODE))
+        else:
+            each[0]["properties"]["UnderlierIDSource"]["enum"].append("RIC")
     title, _, advice = the_entry(world)
     assert title == 'Added: UnderlierIDSource, list sources, takes again the retired "RIC"'
     assert advice == "  Clear `retired` in spec/codes.csv, line 7."
@@ -245,11 +253,28 @@ def test_a_new_value_in_a_code_set_and_in_its_union_is_one_entry(world):
     ]
 
 
+def test_a_union_that_outgrows_its_parts_no_longer_stands_for_them(world):
+    world.files["codesets/AllRates"]["enum"].append("ESTR")
+    assert titles(world.diff()) == [
+        "Changed: UnderlierID is a value of Prices or Rates, where the spec has AllRates",
+        'Added: AllRates, list all_rates, gains "ESTR"',
+    ]
+
+
+def test_a_renamed_code_set_is_one_entry(world):
+    world.files["codesets/Benchmarks"] = world.files.pop("codesets/Rates")
+    world.files = json.loads(json.dumps(world.files).replace("/Rates.json", "/Benchmarks.json"))
+    title, _, advice = the_entry(world)
+    assert title.endswith("is a value of Benchmarks, where the spec has Rates")
+    assert advice.endswith("Edit spec/code-lists.csv, for rates.")
+
+
 def test_every_value_of_a_long_change_is_listed(world):
     new = [f"NEW-{number}" for number in range(9)]
-    world.files["codesets/AllRates"]["enum"] += new
+    for name in ("Prices", "AllRates"):
+        world.files[f"codesets/{name}"]["enum"] += new
     title, *lines = the_entry(world)
-    assert title == "Added: AllRates, list all_rates, gains 9 values"
+    assert title == "Added: Prices, list prices, gains 9 values"
     assert lines[:9] == [f'    "{value}"' for value in new]
 
 

@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
-from attrs import evolve, field, frozen
+from attrs import field, frozen
 
 from codegen.tables import Row
 from codegen.vocabulary import CodeList
@@ -29,6 +29,7 @@ _LIMITS = {
     "minProperties": "minimum number of fields",
     "maxProperties": "maximum number of fields",
     "additionalProperties": "allowance for unlisted fields",
+    "not": "negated rule",
     "excluded": "list of excluded values",
 }
 
@@ -117,29 +118,6 @@ def united(options: list[Values]) -> Values:
     return Values(values_of(tuple(options)), codesets if whole else frozenset())
 
 
-def factored(branches: list[Object], tag: str | None) -> list[Object]:
-    """Branches that differ in one member only, as one branch that chooses inside that member."""
-    found: list[Object] = []
-    for branch in branches:
-        for index, other in enumerate(found):
-            if branch.members.keys() != other.members.keys() or branch.limits != other.limits:
-                continue
-            unlike = [name for name, each in branch.members.items() if each != other.members[name]]
-            name = unlike[0] if unlike else next(iter(branch.members), None)
-            if name is None:
-                break
-            one, two = other.members[name], branch.members[name]
-            if len(unlike) < 2 and tag not in unlike and evolve(two, form=one.form) == one:
-                form = one.form + tuple(each for each in two.form if each not in one.form)
-                found[index] = evolve(
-                    other, members={**other.members, name: evolve(one, form=form)}
-                )
-                break
-        else:
-            found.append(branch)
-    return found
-
-
 def quoted(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, default=str)
 
@@ -168,7 +146,7 @@ def described(form: Form) -> str:
 def _described(option: Option) -> str:
     if isinstance(option, Values):
         if option.codesets:
-            return f"a value of {listed(sorted(option.codesets))}"
+            return f"a value of {' or '.join(sorted(option.codesets))}"
         if option.codes:
             return f"a value of {option.codes.name}"
         values = listed(sorted(map(quoted, option.values)), _MOST_DESCRIBED)

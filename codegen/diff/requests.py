@@ -1,10 +1,10 @@
 """Comparing the request that the spec states with the one that a template describes."""
 
 from collections.abc import Iterator
-from itertools import combinations
 
 from attrs import evolve, frozen
 
+from codegen.diff.branches import branch_name, factored, paired, tag_of, tags
 from codegen.diff.entries import Finding, Place, Uses, Verb
 from codegen.diff.forms import (
     Code,
@@ -17,10 +17,8 @@ from codegen.diff.forms import (
     Tree,
     Values,
     described,
-    factored,
     items_of,
     limit_name,
-    listed,
     only,
     quoted,
     united,
@@ -76,18 +74,20 @@ class Requests:
                 self._limited(our_kinds[kind], other, place, row)
 
     def _edit(
-        self, verb: Verb, place: Place, difference: str, row: Row | None, via: Row | None = None
+        self, verb: Verb, place: Place, difference: str, row: Row | None, column: str = ""
     ) -> None:
-        self.findings.append(Finding(verb, place, difference, "Edit {}.", row, via))
+        advice = f"Edit `{column}` in {{}}." if column else "Edit {}."
+        self.findings.append(Finding(verb, place, difference, advice, row))
 
     def _limited(self, ours: Form, theirs: Form, place: Place, row: Row | None) -> None:
         for own in ours:
             assert isinstance(own, Scalar | Items)
             self.uses.note(place, own.row)
-            for other in () if own in theirs else (each for each in theirs if each not in ours):
+            for other in (each for each in theirs if own not in theirs or each not in ours):
                 assert isinstance(other, Scalar | Items)
                 for difference in changed_limits(own.limits, other.limits):
-                    self._edit("Changed", place, difference, own.row, row)
+                    finding = Finding("Changed", place, difference, "Edit {}.", own.row, via=row)
+                    self.findings.append(finding)
         if items := items_of(ours):
             self.compare(items, items_of(theirs), place, row)
 
@@ -112,10 +112,9 @@ class Requests:
 
     def _codeset(self, codes: CodeList, theirs: Values, place: Place, row: Row | None) -> None:
         """The field must still take that code set, or all those that it is made of."""
-        parts = {each.codeset for each in codes.includes}
-        if theirs.values == self.codesets.get(codes.codeset) or (
-            parts and theirs.codesets == parts
-        ):
+        whole = self.codesets.get(codes.codeset, frozenset())
+        in_parts = theirs.codesets == {each.codeset for each in codes.includes}
+        if theirs.values == whole or (codes.includes and in_parts and theirs.values >= whole):
             return
         difference = f"is {described((theirs,))}, where the spec has {codes.codeset}"
         if codes.codeset in self.codesets:
@@ -129,12 +128,12 @@ class Requests:
         self.findings.append(evolve(finding, owners=owners, holder=holder))
 
     def _branches(self, ours: list[Object], theirs: list[Object], place: Place) -> None:
-        tag = _tag(ours)
+        tag = tag_of(ours)
         ours, theirs = factored(ours, tag), factored(theirs, tag)
         choices = tuple(dict.fromkeys(name for each in ours for name in each.choices))
         common = tuple(name for name in choices if all(name in each.choices for each in ours))
         self.uses.note(place, *choices, aspect="branch")
-        pairs = _paired(ours, theirs, tag)
+        pairs = paired(ours, theirs, tag)
         for index, own in enumerate(ours):
             here = place._replace(branches=(*place.branches, index))
             others = [theirs[second] for first, second in pairs if first == index]
@@ -145,7 +144,7 @@ class Requests:
                 advice = "Add the branch to spec/fields.csv, for {}."
                 if not owners:
                     advice = "Make a choice of this in spec/parts.csv and spec/fields.csv."
-                difference = f"has a new branch: {_branch_name(other, tag)}"
+                difference = f"has a new branch: {branch_name(other, tag)}"
                 self._for(
                     owners, place, Finding("Added", place, difference, advice, aspect="branch")
                 )
@@ -156,9 +155,7 @@ class Requests:
         mark = own.retired or (own.members[tag].row if tag in own.members and tag else own.branch)
         if own.retired:
             if others:
-                difference = (
-                    f"has the branch {_branch_name(own, tag)}, which the spec marks retired"
-                )
+                difference = f"has the branch {branch_name(own, tag)}, which the spec marks retired"
                 advice = "If the DSB takes it again, clear `retired` in {}."
                 self.findings.append(
                     Finding("Added", place, difference, advice, mark, aspect="branch")
@@ -166,7 +163,7 @@ class Requests:
             return
         self.uses.note(place, mark, aspect="branch")
         if not others:
-            difference = f"has lost the branch {_branch_name(own, tag)}"
+            difference = f"has lost the branch {branch_name(own, tag)}"
             advice = "Retire the branch, with a row in spec/retirements.csv: see {}."
             self.findings.append(
                 Finding("Removed", place, difference, advice, mark, own.branch, aspect="branch")
@@ -174,7 +171,7 @@ class Requests:
         for other in others:
             if tag and tag in own.members and tag in other.members:
                 offered = values_of(tuple(e for each in others for e in each.members[tag].form))
-                taken = {value for each in rest for value in _tags(each, tag)}
+                taken = {value for each in rest for value in tags(each, tag)}
                 member = evolve(other.members[tag], form=(Values(offered - taken),))
                 other = evolve(other, members={**other.members, tag: member})
             self._object(own, other, place)
@@ -205,18 +202,13 @@ class Requests:
         row = own.presence or own.row
         if own.required != other.required:
             difference = f"is {_presence(other)}, where the spec has it {_presence(own)}"
-            self.findings.append(
-                Finding("Changed", place, difference, "Edit `presence` in {}.", row)
-            )
+            self._edit("Changed", place, difference, row, "presence")
         elif not own.required:
-            needs = [f"needs {each}" for each in _needed_only_by(theirs, ours, name)]
-            dropped = (
-                each for each in _needed_only_by(ours, theirs, name) if each in theirs.members
-            )
-            for difference in (*needs, *(f"does not need {each}" for each in dropped)):
-                self.findings.append(
-                    Finding("Changed", place, difference, "Edit `needs` in {}.", row)
-                )
+            for needed in _needed_only_by(theirs, ours, name):
+                self._edit("Changed", place, f"needs {needed}", row, "needs")
+            for needed in _needed_only_by(ours, theirs, name):
+                if needed in theirs.members:
+                    self._edit("Changed", place, f"does not need {needed}", row, "needs")
         self.compare(own.form, other.form, place, own.row)
 
     def _tree(self, ours: Tree, theirs: Form, place: Place, row: Row | None) -> None:
@@ -264,52 +256,6 @@ def _by_kind(form: Form) -> dict[object, Form]:
 
 def _presence(member: Member) -> str:
     return "required" if member.required else "optional"
-
-
-def _tags(branch: Object, tag: str | None) -> frozenset[Code]:
-    return values_of(branch.members[tag].form) if tag and tag in branch.members else frozenset()
-
-
-def _tag(branches: list[Object]) -> str | None:
-    """The member whose value tells apart the branches that have it, such as an ID source."""
-    wide = [branch for branch in branches if len(branch.members) > 1]
-    for name in dict.fromkeys(name for branch in wide for name in branch.members):
-        values = [_tags(branch, name) for branch in wide if name in branch.members]
-        apart = all(one.isdisjoint(other) for one, other in combinations(values, 2))
-        if len(values) > 1 and all(values) and apart:
-            return name
-    return None
-
-
-def _paired(ours: list[Object], theirs: list[Object], tag: str | None) -> list[tuple[int, int]]:
-    """Which branches are meant as each other: by their tag, else the most alike first."""
-    every = [(one, two) for one in range(len(ours)) for two in range(len(theirs))]
-    if len(every) == 1:
-        return every
-    pairs = [(one, two) for one, two in every if _tags(ours[one], tag) & _tags(theirs[two], tag)]
-    likeness = {(one, two): _likeness(ours[one], theirs[two], tag) for one, two in every}
-    for one, two in sorted(every, key=likeness.__getitem__, reverse=True):
-        if likeness[one, two] and all(one != first and two != second for first, second in pairs):
-            pairs.append((one, two))
-    return pairs
-
-
-def _likeness(ours: Object, theirs: Object, tag: str | None) -> float:
-    shared = ours.members.keys() & theirs.members.keys()
-    equal = {name for name in shared if ours.members[name].form == theirs.members[name].form}
-    names = ours.members.keys() | theirs.members.keys()
-    if _tags(ours, tag) and _tags(theirs, tag):
-        return float(names - equal == {tag} and not ours.retired)
-    return (len(shared) + len(equal)) / len(names) if names else 1
-
-
-def _branch_name(branch: Object, tag: str | None) -> str:
-    marks = [
-        f"{name} {listed(sorted(map(quoted, values)))}"
-        for name in branch.members
-        if (values := _tags(branch, name)) and (name == tag or (not tag and len(values) == 1))
-    ]
-    return listed(marks or branch.members) or "an object with no fields"
 
 
 def _leaves(form: Form, fields: frozenset[str]) -> Iterator[tuple[str, ...] | None]:
