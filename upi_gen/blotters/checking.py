@@ -19,6 +19,7 @@ from upi_gen.catalog import product_of
 from upi_gen.files.json_input import Entry
 from upi_gen.files.json_job import answer_entry
 from upi_gen.files.json_text import JsonError, loads
+from upi_gen.files.rows import Row
 from upi_gen.problems import problem
 from upi_gen.product import Header
 

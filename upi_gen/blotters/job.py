@@ -17,11 +17,12 @@ from upi_gen.blotters.layout import Layout
 from upi_gen.blotters.naming import NAMING_FIELDS
 from upi_gen.blotters.notation import Notation
 from upi_gen.blotters.results import result_of
-from upi_gen.blotters.sheets import EXCEL_ROWS, Row, Sheet
+from upi_gen.blotters.sheets import EXCEL_ROWS, Sheet
 from upi_gen.blotters.text_output import CsvLines, CsvWork
 from upi_gen.catalog import product_named
 from upi_gen.files import FileError
 from upi_gen.files.inputs import Input, batched
+from upi_gen.files.rows import Row
 from upi_gen.files.workers import in_order
 from upi_gen.product import Header
 

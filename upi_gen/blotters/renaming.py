@@ -5,11 +5,10 @@ from itertools import islice
 from pathlib import Path
 
 from upi_gen.blotters.cells import either
-from upi_gen.blotters.delimited import DELIMITERS, records, text_lines
 from upi_gen.blotters.headings import Column, Renames, column_named, heading_key, near_fields
-from upi_gen.blotters.sheets import MOST_COLUMNS
 from upi_gen.files import FileError
 from upi_gen.files.json_text import JsonError, loads
+from upi_gen.files.rows import DELIMITERS, MOST_COLUMNS, records, text_lines
 from upi_gen.problems import quote
 
 _MOST_LINES = 10 * MOST_COLUMNS

@@ -7,15 +7,12 @@ from attrs import frozen
 
 from upi_gen.blotters.headings import Renames, column_named, near_fields
 from upi_gen.files import FileError
+from upi_gen.files.rows import Row
 from upi_gen.problems import quote
 
-MOST_COLUMNS = 1000
 EXCEL_ROWS = 1_048_576
 ROWS_TO_SEARCH = 100
 """How many filled rows the headings are looked for in."""
-
-Row = tuple[int, list[str], str]
-"""A row's number as a spreadsheet shows it, its cells, and why it cannot be trusted, if so."""
 
 
 @frozen
@@ -53,10 +50,6 @@ def sheet_of(name: str, rows: Iterator[Row], renames: Renames | None, delimiter:
     return Sheet(
         name, headings, _body(chain(top[index + 1 :], rows), headings, delimiter), delimiter
     )
-
-
-def too_many_columns(count: int) -> str:
-    return f"there are {count:,} columns, and the limit is {MOST_COLUMNS:,}"
 
 
 def _body(rows: Iterator[Row], headings: list[str], delimiter: str) -> Iterator[Row]:

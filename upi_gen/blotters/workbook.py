@@ -24,15 +24,13 @@ from upi_gen.blotters.cells import Typed, either
 from upi_gen.blotters.headings import Renames
 from upi_gen.blotters.sheets import (
     EXCEL_ROWS,
-    MOST_COLUMNS,
     ROWS_TO_SEARCH,
-    Row,
     Sheet,
     heading_row,
     sheet_of,
-    too_many_columns,
 )
 from upi_gen.files import FileError
+from upi_gen.files.rows import MOST_COLUMNS, Row, too_many_columns
 from upi_gen.problems import quote
 
 MOST_UNPACKED_BYTES = 250_000_000

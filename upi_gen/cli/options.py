@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import io
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -42,6 +43,18 @@ def format_of(output: Path | None, formats: Mapping[str, str], default: str) -> 
         known = ", ".join(formats)
         raise CannotRun(f"{printable(output)}: end the name in one of {known}, or pass --format")
     return formats[output.suffix.lower()]
+
+
+def _encoding(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
+    try:
+        return name and io.TextIOWrapper(io.BytesIO(), name).encoding
+    except (LookupError, ValueError):
+        raise click.BadParameter(f"{printable(name)} is not an encoding, as cp1250 is") from None
+
+
+encoding_option = click.option(
+    "--encoding", callback=_encoding, metavar="NAME", help="A CSV file's code page."
+)
 
 
 @contextmanager

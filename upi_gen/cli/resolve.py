@@ -14,7 +14,7 @@ import click
 
 from upi_gen.answers import STATUSES, Answer, Resolver
 from upi_gen.cli import CannotRun
-from upi_gen.cli.options import format_of, library_option, open_library
+from upi_gen.cli.options import encoding_option, format_of, library_option, open_library
 from upi_gen.cli.progress import ProgressBar
 from upi_gen.cli.terminal import printable
 from upi_gen.codes import IdSource
@@ -57,13 +57,6 @@ def _sources(_: click.Context, __: click.Parameter, listed: str | None) -> froze
     return names
 
 
-def _encoding(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
-    try:
-        return name and io.TextIOWrapper(io.BytesIO(), name).encoding
-    except (LookupError, ValueError):
-        raise click.BadParameter(f"{printable(name)} is not an encoding, as cp1250 is") from None
-
-
 @click.command("resolve")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @library_option
@@ -103,7 +96,7 @@ def _encoding(_: click.Context, __: click.Parameter, name: str | None) -> str | 
     type=click.Choice(["point", "comma"]),
     help="What marks a blotter's decimals, in a number such as 1,234.",
 )
-@click.option("--encoding", callback=_encoding, metavar="NAME", help="A CSV file's code page.")
+@encoding_option
 def command(
     files: tuple[str, ...],
     library_path: Path | None,
