@@ -14,7 +14,6 @@ from upi_gen.blotters.headings import Renames
 from upi_gen.blotters.notation import Notation
 from upi_gen.blotters.results import Checked
 from upi_gen.blotters.rows import RowReader, Spot
-from upi_gen.blotters.sheets import Row
 from upi_gen.catalog import product_of
 from upi_gen.files.json_input import Entry
 from upi_gen.files.json_job import answer_entry

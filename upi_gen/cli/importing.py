@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from upi_gen.cli.options import library_option, open_library
+from upi_gen.cli.options import encoding_option, library_option, open_library
 from upi_gen.cli.terminal import console, counted, printable
 
 if TYPE_CHECKING:
@@ -29,7 +29,8 @@ _SECONDS_BETWEEN_LINES = 10
     "files", nargs=-1, required=True, metavar="FILE...", type=click.Path(True, path_type=Path)
 )
 @library_option
-def command(files: tuple[Path, ...], library_path: Path | None) -> None:
+@encoding_option
+def command(files: tuple[Path, ...], library_path: Path | None, encoding: str | None) -> None:
     """Add the DSB's records, or reference data, to the library, creating it if need be.
 
     \b
@@ -48,7 +49,7 @@ def command(files: tuple[Path, ...], library_path: Path | None) -> None:
             print(printable(finding), file=sys.stderr)
 
     with open_library(library_path, create=True) as library, _progress() as progress:
-        counts = library.import_files(*files, report=report, progress=progress)
+        counts = library.import_files(*files, encoding=encoding, report=report, progress=progress)
     for (code, path), count in faults.items():
         if count > _MOST_OF_ONE_FAULT:
             more = counted(count - _MOST_OF_ONE_FAULT, "more record")

@@ -75,7 +75,7 @@ MESSAGES = {
         "The DSB has since issued {upi} for the product that the sandbox code {sandbox} stands for",
         "Use {upi} in its place",
     ),
-    "unreadable_file": Message("problem", "The file cannot be imported: {reason}", ""),
+    "unreadable_file": Message("problem", "None of the file was imported: {reason}", ""),
     "unreadable_line": Message("problem", "The line cannot be imported: {reason}", ""),
     "malformed_upi": Message(
         "notice", "{value} does not have a UPI's pattern and check character", ""
@@ -95,7 +95,7 @@ MESSAGES = {
         "Two records of {upi} have one LastUpdateDateTime and differ in status or attributes",
         "`upi-gen show {upi}` has the one that stands",
     ),
-    "overruled": Message("notice", "{what}", ""),
+    "import_remark": Message("notice", "{remark}", ""),
     "not_a_date": Message(
         "problem",
         'Error: {label} must be in the "YYYY-MM-DD" format',

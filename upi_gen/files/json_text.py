@@ -67,7 +67,7 @@ def _loads_with_reasons(text: str, first_line: int) -> Any:
             raise JsonError(problem("nested_too_deeply", limit=DEEPEST_NESTING))
     try:
         return json.loads(
-            as_saved(text).rstrip(),
+            _as_saved(text).rstrip(),
             parse_float=Decimal,
             parse_constant=_refuse_constant,
             object_pairs_hook=_refuse_duplicates,
@@ -84,8 +84,7 @@ def _loads_with_reasons(text: str, first_line: int) -> Any:
         raise JsonError(invalid("a number is too long to read")) from None
 
 
-def as_saved(text: str) -> str:
-    """Text in which stray bytes stand as surrogates, read again as Windows-1252."""
+def _as_saved(text: str) -> str:
     try:
         text.encode()
     except UnicodeEncodeError:

@@ -64,6 +64,8 @@ def text_lines(
     except UnicodeError as error:
         reason = getattr(error, "reason", error)
         raise FileError(f"{name}: the text is not valid {encoding}: {reason}") from None
+    finally:
+        text.close()
 
 
 def records(lines: Iterator[str], delimiter: str) -> Iterator[Row]:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from upi_gen.catalog import product_of
 from upi_gen.files.json_text import JsonError, loads
-from upi_gen.library.rows import HeadingError, RowError
+from upi_gen.library.tables import HeadingError, RowError
 from upi_gen.library.templates import template_of
 from upi_gen.problems import quote
 from upi_gen.product import HEADER_FIELDS, Product

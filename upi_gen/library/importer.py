@@ -5,6 +5,7 @@ import re
 import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from io import BufferedReader
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TextIO
@@ -13,12 +14,13 @@ from upi_gen.files import FileError
 from upi_gen.files.encoding import encoding_of, open_text
 from upi_gen.files.json_input import json_entries
 from upi_gen.files.json_text import JsonError, dumps, loads
+from upi_gen.files.rows import text_lines
 from upi_gen.library.database import Database
 from upi_gen.library.fields import fields_of
 from upi_gen.library.flattened import Unflattener, is_export
 from upi_gen.library.lists import KINDS, kinds_headed, read_heading
 from upi_gen.library.records import Put, RecordWriter, is_sandbox, updated
-from upi_gen.library.rows import Heading, HeadingError, RowError, find_heading, rows_under
+from upi_gen.library.tables import Heading, HeadingError, RowError, find_heading, rows_under
 from upi_gen.library.unpacking import (
     DAMAGE,
     LOOK_AHEAD,
@@ -31,6 +33,7 @@ from upi_gen.library.vetting import vet, why_not_a_record
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import Json
 
+_Rows = Iterator[tuple[int, list[str] | RowError]]
 _Entry = tuple[int, Json | Problem]
 """A line, and the record that starts on it or why none does."""
 
@@ -67,6 +70,7 @@ class _Damaged(Exception):
 def import_files(
     database: Database,
     paths: Sequence[Path],
+    encoding: str | None,
     report: Callable[[Finding], object] | None,
     progress: Callable[[Path, int, int], object] | None,
 ) -> Counter[str]:
@@ -78,8 +82,8 @@ def import_files(
     for file, size in zip(files, sizes, strict=True):
         try:
             with database.writing() as connection:
-                job = _Import(connection, report)
-                for position in _guarded(job.run(file)):
+                job = _Import(connection, encoding, report)
+                for position in _guarded(file, job.run(file)):
                     if progress:
                         progress(file, done + min(position, size), total)
             counts += job.counts
@@ -90,22 +94,28 @@ def import_files(
     return counts
 
 
-def _guarded(steps: Iterator[int]) -> Iterator[int]:
+def _guarded(file: Path, steps: Iterator[int]) -> Iterator[int]:
     try:
         yield from steps
     except (FileError, *DAMAGE) as error:
         if isinstance(error, BrokenPipeError):
             raise  # From reporting, and no fault of the file.
         reason = getattr(error, "strerror", None) or str(error)
-        raise _Damaged(reason) from None
+        raise _Damaged(reason.removeprefix(f"{file}: ")) from None
 
 
 class _Import:
     """The import of one file, with all that is packed in it. Its steps yield after each batch."""
 
-    def __init__(self, connection: sqlite3.Connection, report: Callable[[Finding], object]) -> None:
+    def __init__(
+        self,
+        connection: sqlite3.Connection,
+        encoding: str | None,
+        report: Callable[[Finding], object],
+    ) -> None:
         connection.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
         self.connection = connection
+        self.encoding = encoding
         self.report = report
         self.writer = RecordWriter(connection)
         self.counts: Counter[str] = Counter()
@@ -123,28 +133,35 @@ class _Import:
     def _document(self, document: Document) -> Iterator[None]:
         name, stream = document
         head = stream.peek(LOOK_AHEAD)
-        start = re.sub("\r\n?", "\n", head.decode(encoding_of(head), "replace"))
+        start = head.decode(encoding_of(head), "replace")
         heading = None
         opens_json = start.lstrip()[:1] in "{["  # So does an empty file: a day with no news.
         if not opens_json:
             heading = find_heading(start, lambda cells: is_export(cells) or kinds_headed(cells))
-        with open_text(stream) as text:
-            try:
-                if heading is None and not (opens_json or _JSON_LINE.search(start)):
-                    raise HeadingError(_KNOWN_KINDS)
-                if heading is None:
+        try:
+            if heading:
+                yield from self._table(name, heading, stream)
+            elif opens_json or _JSON_LINE.search(start):
+                with open_text(stream) as text:
                     yield from self._records(name, _from_json(text, name))
-                elif is_export(heading.columns):
-                    yield from self._records(name, _from_export(heading, text))
-                else:
-                    yield from self._list(name, heading, text)
-                self.counts["files"] += 1
-            except HeadingError as error:
-                self._leave_out(name, problem("unreadable_file", reason=error))
+            else:
+                raise HeadingError(_KNOWN_KINDS)
+            self.counts["files"] += 1
+        except HeadingError as error:
+            self._leave_out(name, problem("unreadable_file", reason=error))
 
-    def _list(self, name: str, heading: Heading, text: TextIO) -> Iterator[None]:
+    def _table(self, name: str, heading: Heading, stream: BufferedReader) -> Iterator[None]:
+        def warn(remark: str) -> None:
+            self._remark(name, remark.removeprefix(f"{name}: "))
+
+        rows = rows_under(heading, text_lines(stream, name, self.encoding, warn))
+        if is_export(heading.columns):
+            return self._records(name, _from_export(heading, rows))
+        return self._list(name, heading, rows)
+
+    def _list(self, name: str, heading: Heading, rows: _Rows) -> Iterator[None]:
         kind, positions = read_heading(heading.columns)
-        for index, (line, cells) in enumerate(rows_under(heading, text)):
+        for index, (line, cells) in enumerate(rows):
             try:
                 if isinstance(cells, RowError):
                     raise cells
@@ -154,7 +171,7 @@ class _Import:
                 continue
             self.counts[kind.counted_as] += 1
             if remark:
-                self.report(Finding(f"{name}:{line}", problem("overruled", what=remark), kept=True))
+                self._remark(f"{name}:{line}", remark)
             if index % _BATCH == 0:
                 yield
 
@@ -184,12 +201,15 @@ class _Import:
         if names and not is_sandbox(record):
             self.connection.executemany(_LEARN, [(*each, updated(record)) for each in names])
         if put.outcome == "outdated" and updated(record):
-            faults = []
+            faults = []  # They are past, and a later record may well have mended them.
         elif faults and put.outcome != "outdated":
             self.counts["faulty"] += 1
         if put.disputed:
             faults.append(problem("disputed_record", upi=record["Identifier"]["UPI"]))
         return faults
+
+    def _remark(self, source: str, remark: str) -> None:
+        self.report(Finding(source, problem("import_remark", remark=remark), kept=True))
 
     def _leave_out(self, source: str, why: Problem) -> None:
         self.counts["unreadable"] += 1
@@ -206,9 +226,9 @@ def _from_json(text: TextIO, name: str) -> Iterator[_Entry]:
             yield line, error.problem
 
 
-def _from_export(heading: Heading, text: TextIO) -> Iterator[_Entry]:
+def _from_export(heading: Heading, rows: _Rows) -> Iterator[_Entry]:
     unflattener = Unflattener(heading.columns)
-    for line, cells in rows_under(heading, text):
+    for line, cells in rows:
         try:
             if isinstance(cells, RowError):
                 raise cells

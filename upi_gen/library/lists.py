@@ -9,7 +9,7 @@ from stdnum.isin import calc_check_digit
 
 from upi_gen.codes import IdSource
 from upi_gen.hints import squash
-from upi_gen.library.rows import HeadingError, RowError
+from upi_gen.library.tables import HeadingError, RowError
 from upi_gen.problems import quote
 from upi_gen.products import PRODUCTS
 

@@ -127,6 +127,7 @@ class Library:
     def import_files(
         self,
         *paths: str | PathLike[str],
+        encoding: str | None = None,
         report: "Callable[[Finding], object] | None" = None,
         progress: Callable[[Path, int, int], object] | None = None,
     ) -> Counter[str]:
@@ -137,7 +138,7 @@ class Library:
         """
         from upi_gen.library.importer import import_files
 
-        return import_files(self._database, list(map(Path, paths)), report, progress)
+        return import_files(self._database, list(map(Path, paths)), encoding, report, progress)
 
     def issue(self, resolution: Resolution[RecordT]) -> Resolution[RecordT]:
         """Give a derived product a sandbox code, which it keeps. Other answers are left alone."""

@@ -19,6 +19,7 @@ LOOK_AHEAD = 1 << 16
 
 _GZIP = b"\x1f\x8b"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_ENCRYPTED = 1
 _WORKBOOK_MEMBER = "[Content_Types].xml"
 _DEEPEST_PACKING = 4
 _SQLITE_SUFFIXES = ("", "-wal", "-shm", "-journal")
@@ -35,7 +36,10 @@ class CountingFile(io.FileIO):
     bytes_read = 0
 
     def readinto(self, buffer: Any) -> int:
-        size = super().readinto(buffer) or 0
+        view, size = memoryview(buffer), 0
+        # A pipe gives what it has, which may be too little to tell a file's kind by.
+        while size < len(view) and (more := super().readinto(view[size:])):
+            size += more
         self.bytes_read += size
         return size
 
@@ -72,12 +76,12 @@ def _members(name: str, stream: io.BufferedReader, depth: int) -> Iterator[Docum
             if _WORKBOOK_MEMBER in archive.namelist():
                 raise FileError("this is an Office document. Save it as CSV")
             for member in archive.infolist():
+                if member.flag_bits & _ENCRYPTED:
+                    raise FileError("the archive has a password. Unpack it first")
                 if not member.is_dir() and not _is_hidden(PurePosixPath(member.filename).name):
-                    with archive.open(
-                        member.filename if member.flag_bits & 1 else member
-                    ) as packed:
+                    with archive.open(member) as packed:
                         yield from documents(f"{name}/{member.filename}", packed, depth)
-    except (RuntimeError, ValueError) as error:  # A password, or a method that zipfile lacks.
+    except (RuntimeError, ValueError) as error:  # Such as a method that zipfile lacks.
         raise FileError(f"the archive cannot be unpacked: {error}") from None
 
 
