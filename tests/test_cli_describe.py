@@ -17,6 +17,8 @@ from upi_gen.cli import cli
 from upi_gen.codes import currencies
 from upi_gen.products import PRODUCTS
 
+NESTED = "Other.Option.Non_Standard.InstRefDataReporting"
+
 
 def invoke(*arguments):
     return CliRunner().invoke(cli, arguments, catch_exceptions=False)
@@ -56,6 +58,7 @@ def test_products_are_one_a_line_in_a_pipe():
         (["OIS"], ["Rates.Swap.Basis_OIS", "Rates.Swap.Fixed_Float_OIS"]),
         (["ois", "fixed-float"], ["Rates.Swap.Fixed_Float_OIS"]),
         (["FX barrier options"], ["Foreign_Exchange.Option.Barrier_Option"]),
+        (["undefined", "isin"], ["Other.Other.Undefined.InstRefDataReporting"]),
     ],
 )
 def test_products_are_filtered_by_every_word_or_the_markets_word_for_it(words, names):
@@ -111,6 +114,12 @@ def test_the_example_in_a_description_can_be_copied_and_resolved(name):
         ("Rates.Option.Swaption", "needs a library that has the swap QZXQ4R16245X"),
         ("Rates.Option.Swaption", 'ShortName, such as "NA/O Call Brm OIS USD"'),
         ("Other.Swap.Non_Standard", "UnderlyingAssetClass: at least one of"),
+        (NESTED, "ExpiryDate: a date as YYYY-MM-DD, from 1970-01-01 to 2500-12-31"),
+        (NESTED, "StrikePrice: a number of at most 18 digits, at most 13 after the point"),
+        (NESTED, "ExpiryDateAdjusted (optional): false"),
+        (NESTED, "ReferenceRate: a list of one or more, all different, each item one of the"),
+        (NESTED, "Its parent is Other.Option.Non_Standard (inferred"),
+        (f"{NESTED}.Flat", "The DSB retired this layout"),
         ("Other.Swap.Non_Standard", "In Rates: The two legs differ"),
     ],
 )

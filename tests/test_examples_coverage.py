@@ -16,8 +16,8 @@ from upi_gen.wire.faults import Faults
 from upi_gen.wire.inspection import inspect
 from upi_gen.wire.layout import Choice, Part
 
-BEYOND_A_TABLE = {"not_an_object", "wrong_class"}
-"""An example's request is always a JSON object. The tests of the core have these two."""
+BEYOND_A_TABLE = {"not_an_object", "wrong_class", "no_parent"}
+"""These need a request that is not a JSON object, or a call from Python."""
 
 
 def watched(part, layout, watch):
@@ -179,8 +179,11 @@ def test_every_retirement_is_named_in_the_answer_to_an_example():
 
 def test_every_code_that_the_pipeline_gives_is_expected_by_an_example():
     package = ROOT / "upi_gen"
-    modules = [path for each in (".", "rules", "wire") for path in (package / each).glob("*.py")]
+    modules = [
+        path for each in ("*.py", "wire/*.py", "**/rules/*.py") for path in package.glob(each)
+    ]
     source = "".join(path.read_text(encoding="utf-8") for path in modules)
     given = set(re.findall(r'"(\w+)"', source)) & spec().vocabulary.messages.keys()
-    given = {code for code in given if "requests" in spec().vocabulary.messages[code].file}
-    assert given - {each.code for each in findings()} == BEYOND_A_TABLE
+    values = (each for example in examples().values() for each in example.values)
+    of_parents = {each.value for each in values if each.keys[-1] == "code"}
+    assert given - {each.code for each in findings()} - of_parents == BEYOND_A_TABLE

@@ -23,7 +23,7 @@ def pages(sources: dict[str, str]) -> dict[str, str]:
     groups: dict[str, list[Description]] = {}
     for product in products():
         asset_class, *_, level = product.header
-        title = asset_class.replace("_", " ") + f" ({level})" * (level != "UPI")
+        title = asset_class.replace("_", " ") + f" ({level})" * (not product.has_upi)
         groups.setdefault(title, []).append(describe(product))
     everything = [each for group in groups.values() for each in group]
     return {

@@ -69,6 +69,11 @@ def describe(product: Product) -> Description:
 
 
 def _remarks(product: Product) -> Iterator[str]:
+    if product.retired:
+        date, successor = product.retired
+        yield f"The DSB retired this layout ({date}). Use {successor}."
+    if parent := product.parent:
+        yield f"Its parent is {parent.name} ({parent.evidence}: {parent.source})."
     yield f"A record's TemplateVersion is {either(product.versions)}."
 
 

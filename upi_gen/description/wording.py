@@ -23,7 +23,7 @@ def allowed_by(kind: Kind) -> str:
     """What today's templates take.
 
     >>> allowed_by(ListOf(Integer(-999, 999, nonzero=True)))
-    'a list with no repeats, each item a whole number from -999 to 999, but not 0'
+    'a list of one or more, all different, each item a whole number from -999 to 999, but not 0'
     """
     match kind:
         case Fixed():
@@ -45,7 +45,8 @@ def allowed_by(kind: Kind) -> str:
         case Text():
             return f"text that matches `{kind.pattern}`" if kind.pattern else "text"
         case ListOf():
-            return f"a list{' with no repeats' * kind.unique}, each item {allowed_by(kind.item)}"
+            distinct = ", all different" * kind.unique
+            return f"a list of one or more{distinct}, each item {allowed_by(kind.item)}"
     raise TypeError(f"there are no words for a {type(kind).__name__}")
 
 
