@@ -16,6 +16,7 @@ BASIS = {"product": "Rates.Swap.Basis"}
 DELIVERY = {"owner": "delivery"}
 SHORT_NAME = {"owner": "Rates.Swap.Basis_OIS", "field": "ShortName"}
 CHECK = {"owner": "two_currencies"}
+NESTED = {"owner": "nested_contract"}
 CITED = {"evidence": "document", "source": "templates"}
 
 
@@ -77,6 +78,16 @@ CHANGES = [
     ("messages/requests.csv", {"code": "invalid_upi"}, "hint", "{0}", "a name in braces"),
     ("wordings.csv", {"code": "missing_field"}, "message", "{colour}", "unknown placeholder"),
     ("withdrawn.csv", {}, "successor", "Credit.Forward", "unknown product"),
+    ("products.csv", BASIS, "level", "ISIN", "unknown level"),
+    ("types.csv", {"type": "expiry_date"}, "minimum", "01/01/1970", "not a date"),
+    ("types.csv", {"type": "rate_list"}, "item", "rates", "unknown code list or earlier type"),
+    ("fields.csv", {"type": "flag"}, "fixed", "no", "unknown boolean"),
+    ("checks.csv", CHECK, "on", "notional_currency[] notional_currency", "a check on a list"),
+    ("normalizations.csv", NESTED, "on", "rates.leg.term expiry_date", "one level into one block"),
+    ("former-layouts.csv", {}, "without", "DeliveryType", "key that only today's layout has"),
+    ("parents.csv", {}, "parent", "Other.Forward", "unknown product"),
+    ("parents.csv", {}, "parent", "Other.Other.Undefined", "unknown block"),
+    ("parent-mappings.csv", {"rule": "parent_bond"}, "attribute", "bond", "unknown attribute"),
 ]
 
 

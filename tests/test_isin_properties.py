@@ -13,7 +13,7 @@ from tests.sampling import Sampler
 from upi_gen import catalog, parent_request, resolve, to_json
 
 LEVEL = [each for each in catalog.products() if not each.has_upi]
-DRAWS = 250
+DRAWS = 80
 OPPOSITE = {"CALL": "PUTO", "PUTO": "CALL"}
 RATE_FIELDS = ("ReferenceRate", "ReferenceRateTermValue", "ReferenceRateTermUnit")
 

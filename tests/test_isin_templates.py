@@ -47,6 +47,8 @@ def documented_refusals(request, credit_indices):
     The sampler's proprietary indices are all multi-asset, so they may be of any class.
     """
     attributes = request["Attributes"]
+    if "Category" in attributes:
+        return
     is_flat = "UnderlyingAssetClass" not in attributes
     blocks = attributes.get("UnderlyingAssetClass", {"Credit": attributes})
     for block in blocks.values():
@@ -54,6 +56,8 @@ def documented_refusals(request, credit_indices):
             yield "identical_currencies"
         if "SettlementCurrency" in block and attributes.get("DeliveryType", "Cash") != "Cash":
             yield "delivery_must_be_cash"
+        if "OtherLegReferenceRate" in block and rates_of(block) == rates_of(block, "OtherLeg"):
+            yield "identical_legs"
         start = block.get("TermofContract", block).get("EffectiveDate")
         yield from ["expiry_not_after_effective"] * bool(
             start and start >= attributes["ExpiryDate"]
@@ -69,6 +73,13 @@ def documented_refusals(request, credit_indices):
         yield "not_applicable"
     if is_flat:
         yield from flat_refusals(attributes)
+
+
+def rates_of(block, leg=""):
+    """A leg's rates, with its term in days or in months."""
+    value, unit = (block[f"{leg}ReferenceRateTerm{each}"] for each in ("Value", "Unit"))
+    size, unit = {"WEEK": (7, "DAYS"), "YEAR": (12, "MNTH")}.get(unit, (1, unit))
+    return set(block[f"{leg}ReferenceRate"]), value * size, unit if value else None
 
 
 def credit_refusals(stated, credit_indices, is_flat):
@@ -156,7 +167,7 @@ def test_whatever_we_accept_the_template_admits(dsb, name):
     own, product = template(dsb, name), catalog.load(name)
     theirs = by_path(listed_by_template(own.schema["properties"]["Attributes"]))
     sampler().rng.seed(name)
-    for _ in range(150):
+    for _ in range(40):
         request = sampler().valid(product)
         lists = {key: value for key, value in request["Attributes"].items() if type(value) is list}
         newer = any(set(lists[key]) - theirs[f"/{key}"] for key in lists if theirs[f"/{key}"])

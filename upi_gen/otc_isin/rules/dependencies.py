@@ -39,7 +39,7 @@ def check_seniority(
 def check_index_term(
     term: Term | None, indices: Names | None, proprietary: Names | None
 ) -> Problem | None:
-    """A credit or proprietary index needs a term. Any other index's is 0, and no index has none."""
+    """A term goes with an index. A credit or proprietary index needs one, and any other's is 0."""
     if proprietary or _credit(indices):
         return None if term else problem("index_needs", what="Underlying Instrument Index Term")
     if term is None:
@@ -52,7 +52,7 @@ def check_index_term(
 def check_credit_series(
     number: int | None, indices: Names | None, proprietary: Names | None, what: str
 ) -> Problem | None:
-    """One credit index needs a series and a version, which only a proprietary one may have as 0.
+    """A single credit index needs a series and a version, from 1 unless it is proprietary.
 
     With several they are optional, and with none they do not apply.
     """
