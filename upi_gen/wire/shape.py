@@ -81,6 +81,11 @@ def allowed(kind: Shape) -> tuple[str | int, ...]:
     return (kind.wire,) if isinstance(kind, Fixed) and not kind.retired else ()
 
 
+def is_retired(branch: Kind | Object) -> bool:
+    """Whether today's templates lack this branch of a choice."""
+    return isinstance(branch, Object | Fixed) and branch.retired is not None
+
+
 def own_keys(field: Field) -> list[str]:
     """The keys that a field adds to the request object that holds it, required ones first."""
     if path := keys(field.request):
