@@ -327,6 +327,43 @@ MESSAGES = {
         "{upi} is a local sandbox code, which the DSB did not issue",
         "Never put it in a report",
     ),
+    "foreign_host": Message(
+        "problem",
+        "Error: This server does not answer to the name {host}",
+        "If the name is yours, serve with --allow-host",
+    ),
+    "cross_site": Message("problem", "Error: A page of another site may not post here", ""),
+    "no_token": Message(
+        "problem",
+        "Error: This server needs its token",
+        "Send it as `Authorization: Bearer TOKEN`, or as the password of Basic authentication",
+    ),
+    "not_served": Message(
+        "problem", "Error: {reason}: {method} {route}", "The routes are in /api/openapi.json"
+    ),
+    "body_too_large": Message("problem", "Error: The body is over the limit of {limit} bytes", ""),
+    "upload_stalled": Message(
+        "problem", "Error: Nothing more of the upload came for {seconds} seconds", ""
+    ),
+    "query_too_long": Message(
+        "problem", "Error: The query string is over the limit of {limit} characters", ""
+    ),
+    "bad_parameter": Message("problem", "Error: The parameter {name} {reason}", ""),
+    "bad_envelope": Message(
+        "problem",
+        "Error: The body must be a JSON object with a record",
+        'Send {{"record": {{"Header": ..., "Attributes": ...}}}}, and a requestContext if you wish',
+    ),
+    "bad_search": Message(
+        "problem",
+        "Error: The query cannot be read: {reason}",
+        "Join words and Field:value terms with AND, and put a value with spaces or signs in double quotes",
+    ),
+    "field_not_stored": Message("notice", "No record in the library has a field {name}", ""),
+    "no_library": Message("notice", "No library is open", "Serve with --library"),
+    "not_found_here": Message("problem", "Error: {what} {name} not found", ""),
+    "unreadable_upload": Message("problem", "Error: {reason}", ""),
+    "server_fault": Message("problem", "Error: {reason}", ""),
 }
 
 WORDINGS = {

@@ -1,0 +1,122 @@
+"""The routes, and what becomes of a call that fails."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+from starlette.routing import Route
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from upi_gen import catalog
+from upi_gen.files.json_text import dumps
+from upi_gen.library import Library, LibraryError
+from upi_gen.problems import problem, quote
+from upi_gen.products import PRODUCTS
+from upi_gen.service import forms, limits
+from upi_gen.service.api import Api, not_found
+from upi_gen.service.guards import Guards
+from upi_gen.service.openapi import description
+from upi_gen.service.replies import Refusal, reply
+from upi_gen.service.uploads import Uploads
+
+_RECORDS = "/api/records"
+_EXPECTED = (Refusal, HTTPException, ClientDisconnect, LibraryError)
+"""Failures that get their reply and no more. Any other is also logged."""
+_STATIC = Path(__file__).with_name("static")
+# Not left to `mimetypes`: on Windows it reads a registry that may call a script plain text.
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+
+
+def create_app(
+    library: Library | None = None,
+    *,
+    library_name: str | None = None,
+    issue: bool = False,
+    hosts: Collection[str] = (),
+    token: str | None = None,
+) -> ASGIApp:
+    """The service. It answers to loopback's names, to its own address, and to `hosts`."""
+    api = Api(library, issue=issue)
+    handlers = dict.fromkeys((*_EXPECTED, Exception), _failed)
+    routed = Starlette(routes=routes(api, library_name), exception_handlers=handlers)
+
+    async def app(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["path"] != _RECORDS or scope["method"] != "POST":
+            await routed(scope, receive, send)
+            return
+        # The call that comes by the million goes straight to its handler, past the router's layers.
+        request = Request(scope, receive)
+        try:
+            response = await api.post_record(request)
+        except Exception as error:
+            await (await _failed(request, error))(scope, receive, send)
+            if not isinstance(error, _EXPECTED):
+                raise
+        else:
+            await response(scope, receive, send)
+
+    return Guards(app, hosts, token)
+
+
+def routes(api: Api, library_name: str | None = None) -> list[Route]:
+    setup = {"library": library_name, "issue": api.issue, "largestUpload": limits.LARGEST_UPLOAD}
+    return [
+        Route(_RECORDS, api.post_record, methods=["POST"]),
+        Route("/api/records/{upi}", api.get_record),
+        Route("/api/search", api.search),
+        Route("/api/schemas", api.get_schemas),
+        Route("/api/blotters", Uploads(api.library), methods=["POST"]),
+        _constant("/api/openapi.json", dumps(description()), "application/json"),
+        _constant("/page/catalog", dumps(forms.overview() | setup), "application/json"),
+        Route("/page/forms/{name}", _form),
+        _file("/", _STATIC / "index.html"),
+        *(
+            _file(f"/static/{file.name}", file)
+            for file in _STATIC.iterdir()
+            if file.suffix in _TYPES
+        ),
+    ]
+
+
+def _file(path: str, file: Path) -> Route:
+    return _constant(path, file.read_bytes(), _TYPES[file.suffix])
+
+
+def _constant(path: str, content: bytes, media_type: str) -> Route:
+    async def endpoint(_: Request) -> Response:
+        return Response(content, headers={"Cache-Control": "no-cache"}, media_type=media_type)
+
+    return Route(path, endpoint)
+
+
+def _form(request: Request) -> Response:
+    name = request.path_params["name"]
+    if name not in PRODUCTS:
+        raise not_found("Product", name)
+    return reply(request.scope, forms.form_of(catalog.load(name)))
+
+
+async def _failed(request: Request, error: Exception) -> Response:
+    match error:
+        case Refusal():
+            refusal = error
+        case ClientDisconnect():
+            return Response(status_code=400)  # Nobody is left to read it.
+        case HTTPException():
+            call = {"method": request.method, "route": quote(request.scope["path"])}
+            found = problem("not_served", reason=error.detail, **call)
+            refusal = Refusal(error.status_code, found, error.headers)
+        case LibraryError():
+            refusal = Refusal(503, problem("server_fault", reason=error))
+        case _:
+            reason = "The server failed, and has the details on its standard error"
+            refusal = Refusal(500, problem("server_fault", reason=reason))
+    return refusal.reply(request.scope)

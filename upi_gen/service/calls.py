@@ -1,0 +1,84 @@
+"""Reading a call's parameters and body, within the limits."""
+
+from urllib.parse import parse_qsl
+
+from starlette.requests import ClientDisconnect, Request
+
+from upi_gen.files.json_text import JsonError, loads
+from upi_gen.hints import did_you_mean
+from upi_gen.problems import problem, quote
+from upi_gen.service.replies import CONTEXT, Refusal
+
+_LARGEST_COUNT = 10**9
+
+
+class Parameters:
+    """A query string. A parameter that the route lacks is refused, never passed over."""
+
+    def __init__(self, request: Request, *known: str) -> None:
+        query = request.scope["query_string"]
+        pairs = parse_qsl(query.decode(errors="replace"), keep_blank_values=True) if query else []
+        self.given: dict[str, str] = dict(pairs)
+        if CONTEXT in self.given:
+            request.scope.setdefault(CONTEXT, _context(self.given[CONTEXT]))
+        for name in self.given:
+            if name not in known and name != CONTEXT:
+                raise bad_parameter(name, "is not one of this route's", did_you_mean(name, known))
+            if sum(name == other for other, _ in pairs) > 1:
+                raise bad_parameter(name, "is given twice")
+
+    def flag(self, name: str, *, default: bool = False) -> bool:
+        if name not in self.given:
+            return default
+        text = self.given[name].lower()
+        if text not in ("true", "false"):
+            raise bad_parameter(name, "must be true or false")
+        return text == "true"
+
+    def count(self, name: str, *, default: int, most: int = _LARGEST_COUNT) -> int:
+        text = self.given.get(name) or str(default)
+        if not (text.isascii() and text.isdigit() and 1 <= int(text) <= most):
+            raise bad_parameter(name, f"must be a whole number from 1 to {most}")
+        return int(text)
+
+
+def bad_parameter(name: str, reason: str, hint: str | None = None) -> Refusal:
+    return Refusal(400, problem("bad_parameter", hint=hint, name=quote(name), reason=reason))
+
+
+class Body:
+    """A body as it comes. One that declares itself too large is refused before it is read."""
+
+    def __init__(self, request: Request, limit: int) -> None:
+        self.has_more = True
+        self._receive = request.receive
+        self._limit = limit
+        self._size = 0
+        self._check(int(dict(request.scope["headers"]).get(b"content-length", 0)))
+
+    async def chunk(self) -> bytes:
+        message = await self._receive()
+        if message["type"] == "http.disconnect":
+            raise ClientDisconnect
+        chunk: bytes = message.get("body", b"")
+        self.has_more = message.get("more_body", False)
+        self._size += len(chunk)
+        self._check(self._size)
+        return chunk
+
+    async def whole(self) -> bytes:
+        chunks = []
+        while self.has_more:
+            chunks.append(await self.chunk())
+        return b"".join(chunks)
+
+    def _check(self, size: int) -> None:
+        if size > self._limit:
+            raise Refusal(413, problem("body_too_large", limit=f"{self._limit:,}"))
+
+
+def _context(text: str) -> object:
+    try:
+        return loads(text)
+    except JsonError:
+        return text

@@ -1,0 +1,14 @@
+"""What one call may cost. JSON's own limits are those of `files.json_text`."""
+
+from upi_gen.files.json_text import LONGEST_REQUEST
+
+LARGEST_BODY = LONGEST_REQUEST
+LARGEST_UPLOAD = 100_000_000
+LONGEST_QUERY_STRING = 4_000
+LARGEST_HEAD = 32_000
+"""The request line and the headers together."""
+LARGEST_PAGE = 1_000
+MOST_SEARCH_TERMS = 50
+LONGEST_SILENCE = 30
+"""Seconds to wait for more of an upload, which takes up disk meanwhile."""
+UPLOADS_CHECKED_AT_ONCE = 2

@@ -1,0 +1,65 @@
+"""The part of the DSB's search syntax that is public: words and field terms, all of which hold."""
+
+import re
+from typing import NamedTuple
+
+from upi_gen.problems import problem, quote
+from upi_gen.service import limits
+from upi_gen.service.replies import Refusal
+
+_TOKEN = re.compile(
+    r"""(?P<sign>[()]|&&|\|\|)
+      | (?:(?P<field>[A-Za-z/\\][\w/\\]*):)?
+        (?:"(?P<quoted>(?:[^"\\]|\\.)*)" | (?P<bare>(?:(?!&&|\|\|)[^\s()"\\]|\\.)+))
+      | (?P<stray>\S)""",
+    re.VERBOSE,
+)
+_NOT_SUPPORTED = re.compile(r"^(OR|NOT|\|\|)$|^[!\[{<>]|^[+-]\D|(?<!\\)[*?~^]")
+"""Read as plain words, these would quietly find the wrong records."""
+_ESCAPE = re.compile(r"\\(.)")
+
+
+class Query(NamedTuple):
+    words: list[str]
+    fields: list[tuple[str, str]]
+
+
+def parse(text: str) -> Query:
+    """Read a query. With no operator but AND, parentheses need only balance.
+
+    >>> parse('(SOFR && /Header/AssetClass:Rates) AND ShortName:"NA/Swap OIS"')
+    Query(words=['SOFR'], fields=[('/Header/AssetClass', 'Rates'), ('ShortName', 'NA/Swap OIS')])
+    """
+    query, depth = Query([], []), 0
+    for token in _TOKEN.finditer(text):
+        depth += (token[0] == "(") - (token[0] == ")")
+        if depth < 0:
+            break
+        if token[0] not in ("(", ")", "AND", "&&", "*"):
+            _add(token, query)
+    if depth:
+        raise _unreadable("its parentheses do not balance")
+    if len(query.words) + len(query.fields) > limits.MOST_SEARCH_TERMS:
+        raise _unreadable(f"it has more than {limits.MOST_SEARCH_TERMS} terms")
+    return query
+
+
+def _add(token: re.Match[str], query: Query) -> None:
+    if token["stray"]:
+        raise _unreadable(f"the {token[0]} at character {token.start() + 1} is left open")
+    value = token["quoted"]
+    if value is None:
+        value = token["bare"] or token["sign"]
+        if _NOT_SUPPORTED.search(value):
+            raise _unreadable(f"{quote(value)} is search syntax that is not supported")
+        if value.endswith(":"):
+            raise _unreadable(f"{quote(value)} has no value")
+    value = _ESCAPE.sub(r"\1", value)
+    if token["field"]:
+        query.fields.append((token["field"].replace("\\", ""), value))
+    else:
+        query.words.append(value)
+
+
+def _unreadable(reason: str) -> Refusal:
+    return Refusal(400, problem("bad_search", reason=reason))

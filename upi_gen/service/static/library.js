@@ -1,0 +1,68 @@
+// The Library view: search the stored records, and look at one.
+
+import { answerView, sandboxBadge } from "./answer.js";
+import { search } from "./api.js";
+import { byId, counted, el, failure, placeholder, show, spaced } from "./dom.js";
+import { wording } from "./findings.js";
+import { leaves } from "./json.js";
+
+const PAGE_SIZE = 15;
+
+const hits = byId("hits");
+const panel = byId("record");
+let catalog;
+let turn = 0;
+
+export function setUpLibrary(loaded) {
+  catalog = loaded;
+  byId("search").addEventListener("submit", (event) => {
+    event.preventDefault();
+    find(byId("query").value, 1);
+  });
+  show(panel, placeholder("The record appears here", "Search, and pick a result."));
+  if (!catalog.library) {
+    const advice = "Import the DSB's files with upi-gen import, and serve with --library.";
+    show(hits, placeholder("No library is open", advice));
+    for (const control of byId("search").elements) control.disabled = true;
+  }
+}
+
+async function find(query, page) {
+  const mine = ++turn;
+  const found = await search(query, page, PAGE_SIZE).catch((error) => error);
+  if (mine !== turn) return;
+  if (found instanceof Error) return show(hits, failure(found));
+  const total = Number(found.totalResults);
+  if (!total) return show(hits, placeholder("Nothing matches", advice(found)));
+  const wasPaging = hits.contains(document.activeElement);
+  const rows = found.records.map((each) => row(each, found.sandbox.includes(each.Identifier.UPI)));
+  show(hits, el("ul.hits", {}, rows), pager(query, page, total));
+  if (wasPaging) hits.querySelector("button").focus();
+}
+
+const advice = ({ notices }) => (notices.length ? wording(notices[0]) : "Try fewer words.");
+
+function row(record, isSandbox) {
+  const { Header: header, Identifier: identifier } = record;
+  const product = [header?.AssetClass, header?.InstrumentType, header?.UseCase].join(" · ");
+  const isLive = ["New", "Updated"].includes(identifier.Status);
+  function onclick({ currentTarget: button }) {
+    for (const other of hits.querySelectorAll("[aria-current]")) other.ariaCurrent = null;
+    button.ariaCurrent = "true";
+    show(panel, answerView({ status: isSandbox ? "issued" : "found", record }, catalog));
+    panel.firstChild.scrollIntoView({ block: "nearest" });
+  }
+  const badge = isSandbox ? sandboxBadge() : !isLive && el("span.badge", {}, identifier.Status);
+  const code = el("span", {}, el("code", {}, identifier.UPI), badge);
+  const values = leaves(record.Attributes).map(([, value]) => value);
+  const names = el("span", {}, spaced(product), el("small", {}, values.join(" · ")));
+  return el("li", {}, el("button", { type: "button", onclick }, code, names));
+}
+
+function pager(query, page, total) {
+  const last = Math.ceil(total / PAGE_SIZE);
+  const go = (text, to) =>
+    el("button.small", { disabled: to < 1 || to > last, onclick: () => find(query, to) }, text);
+  const place = el("span.muted", {}, `${counted(total, "record")}, page ${page} of ${last}`);
+  return el("div.pager", {}, place, go("Previous", page - 1), go("Next", page + 1));
+}
