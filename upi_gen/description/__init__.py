@@ -75,10 +75,6 @@ def _remarks(product: Product) -> Iterator[str]:
     if parent := product.parent:
         yield f"Its parent is {parent.name} ({parent.evidence}: {parent.source})."
     yield f"A record's TemplateVersion is {either(product.versions)}."
-    if retired := product.retired:
-        yield f"The DSB retired this layout ({retired.date}). Use {retired.successor}."
-    if parent := product.parent:
-        yield f"Its parent UPI is of {parent.name} ({parent.evidence}: {parent.source})."
 
 
 def _record_of(name: str) -> Json:

@@ -99,7 +99,7 @@ class Fixed(Kind):
 
     def fault(self, value: object, path: str, label: str) -> Problem:
         if json_type(value) != json_type(self.wire):
-            return wrong_type(value, path, json_type(self.wire))
+            return wrong_type(value, path, json_type(self.wire), f"Give {quote(self.wire)}")
         return not_listed(value, path, label, (self.wire,))
 
     def retirement(self, value: object) -> Retirement | None:
