@@ -36,3 +36,22 @@ def issued(dsb):
     """Records that the DSB really issued. Tests share them, so copy one before changing it."""
     lines = (dsb / "issued" / "records.jsonl").read_text(encoding="utf-8").splitlines()
     return [json.loads(line) for line in lines]
+
+
+@pytest.fixture
+def shelf(tmp_path):
+    """An empty library."""
+    from tests.shelving import Shelf
+
+    shelf = Shelf(tmp_path)
+    with shelf.library:
+        yield shelf
+
+
+@pytest.fixture
+def stocked(shelf):
+    """A library that holds the sample download."""
+    from tests.shelving import DOWNLOAD
+
+    shelf.load(DOWNLOAD)
+    return shelf

@@ -6,6 +6,7 @@ from itertools import combinations, zip_longest
 from typing import Any, NamedTuple
 
 from upi_gen.library.fields import Mismatch, mismatches, section, stated
+from upi_gen.library.records import SANDBOX_REASON
 from upi_gen.library.search import hits
 from upi_gen.library.terms import field_term
 from upi_gen.problems import Problem, problem
@@ -24,16 +25,16 @@ def nearest(connection: sqlite3.Connection, record: Mapping[str, Any]) -> tuple[
     """Notices for live records of the same template that differ in one field, or else in two."""
     header, ours = section(record, "Header"), section(record, "Attributes")
     deleted = field_term("/Identifier/Status", "Deleted")
+    local = field_term("/Identifier/StatusReason", SANDBOX_REASON)
     terms = {path: field_term(path, value) for path, value in (header | ours).items()}
     for count in range(1, min(_MOST_CHANGED, len(ours) // 2) + 1):
         groups = []
         for changed in combinations(ours, count):
             kept = " AND ".join(term for path, term in terms.items() if path not in changed)
-            page = hits(connection, f"({kept}) NOT {deleted}", 0, _MOST_WEIGHED)
+            page = hits(connection, f"({kept}) NOT ({deleted} OR {local})", 0, _MOST_WEIGHED)
             group = [
                 _Neighbour(each.upi, mismatches(ours, section(each.json, "Attributes")))
                 for each in page.records
-                if not each.sandbox
             ]
             groups.append((page.total, sorted(group, key=_distance)))
         # One record for each field comes before a second for any, and a field with few values in

@@ -63,7 +63,7 @@ def documents(name: str, packed: Any, depth: int = 0) -> Iterator[Document]:
     elif depth == _DEEPEST_PACKING:
         raise FileError(f"archives are nested more than {_DEEPEST_PACKING} deep")
     elif start.startswith(_GZIP):
-        yield from documents(name, gzip.GzipFile(fileobj=stream), depth + 1)
+        yield from documents(name, gzip.GzipFile(fileobj=stream, mode="rb"), depth + 1)
     else:
         yield from _members(name, stream, depth + 1)
 
