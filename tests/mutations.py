@@ -56,7 +56,8 @@ def mutants(request):
 
 def _wrong_values(value):
     others = [other for other in _OF_EACH_TYPE if type(other) is not type(value)]
-    yield from (("retyped", other) for other in [*others, [value]])
+    others += [] if isinstance(value, list) else [[value]]
+    yield from (("retyped", other) for other in others)
     if isinstance(value, str):
         spellings = {value.swapcase(), f"{value} ", f"{value}\n", value[:-1], ""} - {value}
         yield from (("misspelt value", spelling) for spelling in sorted(spellings))

@@ -43,9 +43,8 @@ class Template:
 
     @property
     def version(self):
-        """That of a record template, as a record states it."""
-        text = self.path.stem.rpartition(".V")[2]
-        return int(text) if text.isdigit() else text
+        """That of a record template, such as `1M2`."""
+        return self.path.stem.rpartition(".V")[2]
 
     @cached_property
     def records(self):
@@ -139,7 +138,7 @@ class Drawing:
 
     def _object(self, schema, place, wanted):
         fields = schema.get("properties", {})
-        chance = self.rng.choice([0.15, 0.5])
+        chance = self.rng.choice([0.05, 0.15, 0.5])
         given = [
             key
             for key in fields
@@ -188,7 +187,7 @@ def _within(schema, number):
 
 
 def _age(template):
-    return [int(number) for number in str(template.version).split("M")]
+    return [int(number) for number in template.version.split("M")]
 
 
 @cache

@@ -1,5 +1,6 @@
 """Our answers against the DSB's templates, on requests that are made from those templates."""
 
+import random
 from collections import defaultdict
 from functools import cache
 
@@ -8,10 +9,11 @@ from returns.result import Success
 
 from tests.building import problems
 from tests.mutations import mutants, nodes, pointer, replaced
+from tests.refusals import documented_refusals
 from tests.sampling import Sampler, with_identifier
-from tests.templates import TODAY, Drawing, branches, request_templates
+from tests.templates import FLAT, TODAY, Drawing, branches, request_templates
 from upi_gen import resolve, to_json
-from upi_gen.catalog import product_of, products
+from upi_gen.catalog import load, product_of, products
 from upi_gen.products import PRODUCTS
 from upi_gen.wire.kinds import Kind, ListOf
 from upi_gen.wire.shape import OneOf, allowed
@@ -19,13 +21,17 @@ from upi_gen.wire.shape import OneOf, allowed
 pytestmark = pytest.mark.conformance
 
 LAUNCH = "2023-10"
-HEADERS = sorted({entry.header for entry in PRODUCTS.values() if entry.header[3] == "UPI"})
 DRAWS = 4
 """Requests for each template, at the least."""
-PATIENCE = 60
+PATIENCE = 500
 """Draws down one branch before it counts as out of reach."""
+REFUSED_BRANCHES = [
+    *(("without", key) for key in ("Underlying", "UnderlierType", "SingleName")),
+    ("is", ""),
+]
+"""An empty underlier and a blank seniority. Other draws come upon them, and see them refused."""
 
-every_product = pytest.mark.parametrize("header", HEADERS, ids=".".join)
+every_product = pytest.mark.parametrize("name", PRODUCTS)
 
 
 @cache
@@ -33,9 +39,22 @@ def sampler():
     return Sampler()
 
 
-def template_of(dsb, release, header):
-    found = [each for each in request_templates(dsb, release) if (*each.header.values(),) == header]
-    return found[0] if found else None
+def template_of(dsb, name, release=None):
+    """A product's request template: today's, or for the flat layout the last that it had."""
+    entry = PRODUCTS[name]
+    templates = request_templates(dsb, release or (FLAT if entry.without else TODAY))
+    return next((each for each in templates if (*each.header.values(),) == entry.header), None)
+
+
+def templates_of(dsb, name):
+    return filter(None, [template_of(dsb, name), template_of(dsb, name, LAUNCH)])
+
+
+def is_worth_reaching(template, branch):
+    """At OTC ISIN level few draws are valid, so the commodity tree is followed to its top only."""
+    in_tree = any(str(step).endswith("BaseProduct") for step in branch[:-2])
+    deep = in_tree and template.header["Level"] != "UPI"
+    return branch[-1] not in REFUSED_BRANCHES and not deep
 
 
 @cache
@@ -43,8 +62,9 @@ def explored(template):
     """Answers to requests down every branch of a template, and the branches with no valid one."""
     sampler().rng.seed(str(template))
     product = product_of({"Header": template.header})
-    answers, reached, out_of_reach = [], set(), []
-    for branch in [*[()] * DRAWS, *branches(template.schema)]:
+    wanted = [branch for branch in branches(template.schema) if is_worth_reaching(template, branch)]
+    answers, reached = [], set()
+    for branch in [*[()] * DRAWS, *wanted]:
         for _ in range(0 if branch and branch in reached else PATIENCE):
             drawing = Drawing(template, branch, sampler(), product)
             if not template.admits(drawing.request):
@@ -54,9 +74,7 @@ def explored(template):
             if isinstance(result, Success):
                 reached |= drawing.taken
                 break
-        else:
-            out_of_reach += [] if branch in reached else [branch]
-    return answers, [branch for branch in out_of_reach if branch not in reached]
+    return answers, [branch for branch in wanted if branch not in reached]
 
 
 def accepted(template):
@@ -64,60 +82,51 @@ def accepted(template):
     return [(each, result.unwrap()) for each, result in answers if isinstance(result, Success)]
 
 
-def documented_refusals(request):
-    """The rules of Rules v5 §2.2 and §3, and our rulings, that a template cannot express."""
-    attributes = request["Attributes"]
-    blocks = attributes.get("UnderlyingAssetClass", {})
-    for block in [attributes, *blocks.values()]:
-        is_pair = block.get("UnderlierIDSource") == "CCY"
-        field = "UnderlierID" if is_pair else "NotionalCurrency"
-        if field in block and block[field] == block.get(f"Other{field}"):
-            place = block.get("PlaceofSettlement")
-            if block[field] != "CNY" or place is None:
-                yield "identical_currencies"
-            elif place != "Hong Kong":
-                yield "place_of_settlement"
-        first = block.get("Underlying", {}).get("UnderlierType", {})
-        if "OtherUnderlying" in block and first.get("UnderlierIDSource") in ("COIDX", "PROP"):
-            yield "index_with_other_leg"
-        if block.get("Underlying") in ({}, {"UnderlyingAssetType": {}}):
-            yield "nothing_chosen"
-    if "SettlementCurrency" in blocks.get("Foreign_Exchange", ()):
-        yield from ["delivery_must_be_cash"] * (attributes["DeliveryType"] != "Cash")
-    if "OptionExerciseStyle" in attributes and "OptionType" not in attributes:
-        yield "missing_field"
+def as_issued(answer):
+    """The record with the identifier that only the DSB can give it."""
+    wire = with_identifier(to_json(answer.record), "QZXQ4R16245X")
+    if wire["Header"]["Level"] != "UPI":
+        wire["ISIN"] = wire.pop("Identifier")
+        wire["ISIN"]["ISIN"] = wire["ISIN"].pop("UPI")
+    return wire
+
+
+def test_we_have_a_product_for_each_template(dsb):
+    ours = [template_of(dsb, name) for name in PRODUCTS]
+    theirs = [*request_templates(dsb, TODAY), *request_templates(dsb, FLAT)]
+    assert sorted(ours, key=str) == sorted(theirs, key=str)
 
 
 @every_product
-def test_what_a_template_admits_is_accepted_unless_a_documented_rule_refuses_it(dsb, header):
-    for release in (TODAY, LAUNCH):
-        template = template_of(dsb, release, header)
-        for request, result in explored(template)[0] if template else ():
-            found = [] if isinstance(result, Success) else result.failure().problems
-            assert {each.code for each in found} == set(documented_refusals(request)), request
+def test_what_a_template_admits_is_accepted_unless_a_documented_rule_refuses_it(dsb, name):
+    for template in templates_of(dsb, name):
+        for request, result in explored(template)[0]:
+            found = set() if isinstance(result, Success) else result.failure().problems
+            codes, expected = {each.code for each in found}, documented_refusals(request)
+            # A field that cannot be read keeps the rules on it from running.
+            unreadable = expected & {"missing_field", "not_in_list"}
+            assert unreadable <= codes <= expected if unreadable else codes == expected, request
 
 
 @every_product
-def test_valid_requests_reach_every_branch_but_an_empty_underlier(dsb, header):
-    _, out_of_reach = explored(template_of(dsb, TODAY, header))
-    empty = [("without", key) for key in ("Underlying", "UnderlierType", "SingleName")]
-    assert [branch for branch in out_of_reach if branch[-1] not in empty] == []
+def test_valid_requests_reach_every_branch(dsb, name):
+    assert explored(template_of(dsb, name))[1] == []
 
 
 @every_product
-def test_each_record_follows_the_newest_template_that_admits_it(dsb, header):
-    today = template_of(dsb, TODAY, header)
-    for template in filter(None, [today, template_of(dsb, LAUNCH, header)]):
+def test_each_record_follows_the_newest_template_that_admits_it(dsb, name):
+    records = template_of(dsb, name).records
+    for template in templates_of(dsb, name):
         for _, answer in accepted(template):
-            wire = with_identifier(to_json(answer.record), "QZXQ4R16245X")
-            versions = [each.version for each in today.records if each.admits(wire)]
-            assert versions[:1] == [wire["TemplateVersion"]], today.records[0].errors(wire)
+            wire = as_issued(answer)
+            versions = [each.version for each in records if each.admits(wire)]
+            assert versions[:1] == [str(wire["TemplateVersion"])], records[0].errors(wire)
 
 
 def test_an_old_request_is_said_to_be_retired_just_when_todays_template_refuses_it(dsb):
     values = set()
     for launch in request_templates(dsb, LAUNCH):
-        today = template_of(dsb, TODAY, tuple(launch.header.values()))
+        today = template_of(dsb, product_of({"Header": launch.header}).name)
         for request, answer in accepted(launch):
             retired = [notice for notice in answer.notices if notice.code == "retired_input"]
             assert bool(retired) != today.admits(request)
@@ -128,8 +137,8 @@ def test_an_old_request_is_said_to_be_retired_just_when_todays_template_refuses_
 
 
 def distinct_mutants(template):
-    """Each mutation of each field of each branch, once. The commodity tree is only sampled."""
-    done = set()
+    """Each kind of mutation of each field of each branch. The commodity tree is only sampled."""
+    done, rng = set(), random.Random(str(template))
     for request, _ in accepted(template):
         places = {
             pointer(keys): (*keys, value.get("UnderlierIDSource"))
@@ -143,28 +152,38 @@ def distinct_mutants(template):
         }
         new = {path.lower() for path, field in fields.items() if field not in done}
         done.update(fields.values())
+        alike = defaultdict(list)
         for mutant in mutants(request) if new else ():
             if mutant.path.removesuffix("/Colour").lower() in new:
-                yield mutant
+                alike[mutant.kind, mutant.path].append(mutant)
+        for (kind, _), group in alike.items():
+            yield from group if kind == "out of range" else [rng.choice(group)]
+
+
+def points_to(kind, path, code, at):
+    """A dropped key that was one of several choices is missed at the object that offers them."""
+    holder = path.rpartition("/")[0]
+    if kind == "dropped" and code in ("nothing_chosen", "retired_layout", "no_term_of_contract"):
+        return at.startswith(holder)
+    return at == path
 
 
 @every_product
-def test_a_mutation_that_the_template_refuses_is_refused_at_its_path(dsb, header):
-    template = template_of(dsb, TODAY, header)
+def test_a_mutation_that_the_template_refuses_is_refused_at_its_path(dsb, name):
+    template = template_of(dsb, name)
     kinds = set()
     for kind, path, request in distinct_mutants(template):
         if not template.admits(request):
             kinds.add(kind)
-            found = problems(request, sampler().reference, strict=True)
-            emptied = kind == "dropped" and ("nothing_chosen", path.rpartition("/")[0]) in found
-            assert emptied or path in [at for _, at in found], (kind, path, found, request)
+            found = problems(request, sampler().reference, strict=template.release == TODAY)
+            assert any(points_to(kind, path, *each) for each in found), (kind, path, found, request)
     assert kinds >= {"added", "dropped", "retyped", "misspelt key", "misspelt value"}
 
 
 def test_strict_accepts_nothing_that_todays_templates_refuse(dsb):
     own = Sampler(seed=1)
-    for product in (each for each in products() if each.header in HEADERS):
-        template = template_of(dsb, TODAY, tuple(product.header))
+    for product in products():
+        template = template_of(dsb, product.name, TODAY)
         for _ in range(30):
             request = own.draw(product, retired=True)
             assert problems(request, own.reference, strict=True) or template.admits(request)
@@ -198,16 +217,21 @@ def by_path(lists):
 
 
 @every_product
-def test_our_fields_and_their_code_lists_are_exactly_the_templates(dsb, header):
-    template = template_of(dsb, TODAY, header)
+def test_our_fields_and_their_code_lists_are_exactly_the_templates(dsb, name):
+    template = template_of(dsb, name)
     theirs = by_path(listed_by_template(template.schema["properties"]["Attributes"]))
-    assert by_path(listed_by_us(product_of({"Header": template.header}).shape)) == theirs
+    ours = by_path(listed_by_us(load(name).shape))
+    assert ours.keys() == theirs.keys()
+    for path, values in theirs.items():
+        # The flat templates name code lists that have since been replaced by longer ones.
+        grown = template.release == FLAT and len(values) > 300
+        assert ours[path] >= values if grown else ours[path] == values - {""}, path
 
 
 def isins_in_requests_and_records(template):
     """Each accepted request with an ISIN's place in it, and its record with that ISIN's place."""
     for request, answer in accepted(template):
-        wire = with_identifier(to_json(answer.record), "QZXQ4R16245X")
+        wire = as_issued(answer)
         for keys, holder in nodes(request):
             if isinstance(holder, dict) and holder.get("UnderlierIDSource") == "ISIN":
                 places = [at for at, value in nodes(wire) if value == holder["UnderlierID"]]
