@@ -41,17 +41,18 @@ class Result(NamedTuple):
 def result_of(checked: Checked, *, cite_rules: bool) -> Result:
     answer, product, locate = checked
     record = StoredRecord(answer.record or {})
+    parent = StoredRecord((answer.parent and answer.parent.record) or {})
     problems = [(found, locate(found.path)) for found in answer.problems]
     notices = [(found, locate(found.path)) for found in answer.notices]
     cells = (
         answer.status,
-        record.upi,
+        record.upi or parent.upi,
         record.field("ClassificationType") or "",
         record.field("ShortName") or "",
-        " / ".join(record.underlier_names),
+        " / ".join(record.underlier_names or parent.underlier_names),
         " | ".join(_change(each, cite_rules) for each in answer.changes or ()),
         " | ".join(_wording(*each) for each in problems),
-        " | ".join(_wording(*each) for each in notices),
+        " | ".join([*_of_parent(answer.parent), *(_wording(*each) for each in notices)]),
     )
     return Result(
         cells,
@@ -73,6 +74,16 @@ def earlier_results(headings: Sequence[str]) -> range:
     plain = tuple(heading.removesuffix(_OURS) for heading in headings)
     starts = (at for at in range(len(plain)) if plain[at : at + len(HEADINGS)] == HEADINGS)
     return next((range(at, at + len(HEADINGS)) for at in starts), range(0))
+
+
+def _of_parent(parent: Answer | None) -> Iterator[str]:
+    """The UPI of an OTC ISIN request is its parent's, whose problems leave the request valid."""
+    if parent is not None:
+        record = StoredRecord(parent.record or {})
+        names = (record.field("ClassificationType"), record.field("ShortName"))
+        yield ", ".join(filter(None, [f"Parent UPI: {parent.status}", *names]))
+        for found in parent.problems + parent.notices:
+            yield _wording(found, Spot("Parent UPI", ()))
 
 
 def _wording(found: Problem, spot: Spot) -> str:

@@ -1,5 +1,6 @@
 """From a row of cells to a request, and from a problem's path back to the cells."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from upi_gen.product import Header, Product
 from upi_gen.reference import Json
 
 _NAMING = tuple(Column("", name) for name in NAMING_FIELDS)
+_WHOLE = ("", "/Attributes")
 _HEADER_PLACES = {f"/Header/{column.name}": (column,) for column in _NAMING}
 
 
@@ -101,11 +103,10 @@ class RowReader:
         for position, found in self.near_misses.items():
             if found.path == path:
                 return Spot("", (position,))
-        while path:
-            if places := list(_places_at(reading.filling.places, path)):
-                break
-            path = path.rpartition("/")[0] if path.rpartition("/")[2].isdigit() else ""
-        else:
+        # An item of a list stands in the list's cell, and the request as a whole in none.
+        path = re.sub(r"/[0-9]+$", "", path)
+        places = list(_places_at(reading.filling.places, path)) if path not in _WHOLE else []
+        if not places:
             return Spot("", ())
         cells = reading.filling.cells
         filled = [cells[column].position for each in places for column in each if column in cells]

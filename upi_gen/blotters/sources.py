@@ -11,6 +11,8 @@ from upi_gen.codes.spellings import ID_FORMS
 from upi_gen.hints import did_you_mean
 from upi_gen.wire.kinds import Codes, Kind, Text
 
+_CHECKED = tuple(source for source, form in ID_FORMS.items() if form.check)
+
 
 class Candidate(NamedTuple):
     source: str
@@ -41,13 +43,17 @@ def only_fitting(candidates: Sequence[Candidate], column: Column) -> Candidate:
     raise UnreadableError("unknown_source", text, hint, meanings=meanings, column=column)
 
 
-def in_capitals(text: str, kind: Text, source: object = None) -> str:
+def in_capitals(text: str, kind: Text, source: str | None) -> str:
     """An ID in capitals if its form has no small letters. Any other text stays as it is."""
     if kind.pattern:
         return text.upper() if kind.read(text) is None and kind.read(text.upper()) else str(text)
-    forms = ID_FORMS.values() if source is None else [ID_FORMS.get(str(source))]
-    known = any(form and form.check and re.fullmatch(form.pattern, text.upper()) for form in forms)
-    return text.upper() if known else str(text)
+    capitals = text.upper()
+    if source is None:  # Free text may be any name, so only a right check digit makes it an ID.
+        candidates = (Candidate(each, kind, capitals) for each in _CHECKED)
+        known = any(_fits(each) and _checks(each) for each in candidates)
+    else:
+        known = source in _CHECKED and _fits(Candidate(source, kind, capitals))
+    return capitals if known else str(text)
 
 
 def _fits(candidate: Candidate) -> bool:

@@ -29,6 +29,7 @@ class AnswerTable:
         self._started = False
 
     def show(self, answers: Sequence[tuple[str, Answer]]) -> None:
+        answers = list(_with_parents(answers))
         rows = [_cells(source, answer) for source, answer in answers]
         for row in rows:
             self._widths = [
@@ -53,6 +54,13 @@ class AnswerTable:
             line.append(cell, style).append(" " * (width - cell_len(cell) + 2))
         line.rstrip()
         self._console.print(line, soft_wrap=True)
+
+
+def _with_parents(answers: Sequence[tuple[str, Answer]]) -> Iterator[tuple[str, Answer]]:
+    for source, answer in answers:
+        yield source, answer
+        if answer.parent is not None:
+            yield "  its parent", answer.parent
 
 
 def _cells(source: str, answer: Answer) -> list[str]:
