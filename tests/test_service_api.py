@@ -268,6 +268,7 @@ def test_schemas_are_listed_and_served_under_the_dsbs_names(server):
 
 
 def test_an_unknown_route_or_method_is_an_error_in_the_same_envelope(server):
+    assert server.get("/api/search/").refusal == (404, "not_served")
     assert server.get("/api/nothing").refusal == (404, "not_served")
     assert server.get("/static/../app.py").refusal == (404, "not_served")
     assert server.call("DELETE", f"/api/records/{SWAP_UPI}").refusal == (405, "not_served")

@@ -113,6 +113,16 @@ def test_slow_uploads_stall_nobody_and_an_abandoned_one_leaves_nothing(server, f
     eventually(lambda: not any((folder / "uploads").iterdir()))
 
 
+def test_a_server_stopped_during_an_upload_says_so_and_leaves_nothing(tmp_path):
+    with serving(TMPDIR=tmp_path) as stopped, stopped.connect() as connection:
+        connection.request("POST", "/api/blotters?name=slow.csv", b"a", {"Content-Length": "2"})
+        eventually(lambda: any(tmp_path.glob("upi-gen-*")))
+        stopped.process.terminate()
+        assert reply_on(connection).refusal == (503, "server_fault")
+        assert stopped.process.wait(60) == 0
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_callers_that_wait_to_issue_keep_no_reader_waiting(server, folder):
     body = json.dumps({"record": swap(NotionalCurrency="PLN")})
     with ExitStack() as stack:

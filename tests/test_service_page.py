@@ -123,7 +123,7 @@ def test_a_rates_swap_is_filled_in_mended_and_found_by_keyboard_alone(page):
 
 
 def test_a_cross_asset_option_unfolds_as_it_is_filled_in(page):
-    pick(page, "other option non standard")
+    pick(page, "cross-asset option")
     fx, commodities = "UnderlyingAssetClass/Foreign_Exchange/", "UnderlyingAssetClass/Commodities/"
     expect(field(page, f"{fx}UnderlierID")).to_be_hidden()
     page.get_by_role("checkbox", name="Foreign Exchange").check()

@@ -3,8 +3,8 @@
     python -m tests.benchmarks.service [--requests N] [--rounds N]
 
 Both run in the same uvicorn on loopback, and get the same bodies over 16 connections. The bare
-route returns a constant, and does not parse what it is sent. Every request is for another product,
-and half are in the library.
+route returns a constant, and does not parse what it is sent. The requests go round all the UPI
+products. No two are alike, and half are in the library.
 """
 
 import argparse
@@ -24,6 +24,7 @@ from starlette.routing import Route
 from tests.running import run
 from tests.sampling import Sampler, random_upi, with_identifier
 from tests.serving import new_library, record_of, serving
+from upi_gen.catalog import products
 from upi_gen.files.json_text import dumps
 from upi_gen.service import server
 
@@ -43,7 +44,7 @@ def serve_bare():
 def workload(folder, count):
     """A library, and calls whose requests are all valid against it."""
     sampler = Sampler(seed=8)
-    requests = list(sampler.distinct(count))
+    requests = list(sampler.distinct(count, [each for each in products() if each.has_upi]))
     stored = [
         with_identifier(record_of(request, sampler.reference), random_upi(sampler.rng))
         for request in sampler.rng.sample(requests, count // 2)

@@ -47,6 +47,7 @@ def create_app(
     api = Api(library, issue=issue)
     handlers = dict.fromkeys((*_EXPECTED, Exception), _failed)
     routed = Starlette(routes=routes(api, library_name), exception_handlers=handlers)
+    routed.router.redirect_slashes = False
 
     async def app(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["path"] != _RECORDS or scope["method"] != "POST":

@@ -1,15 +1,19 @@
 """Listening on an address, and running an application there until it is told to stop."""
 
+import asyncio
 import ipaddress
 import socket
+from contextlib import suppress
 from typing import NamedTuple
 
 import uvicorn
-from starlette.types import ASGIApp
+from starlette.types import ASGIApp, Receive, Scope, Send
 
+from upi_gen.problems import problem
 from upi_gen.service import limits
+from upi_gen.service.replies import Refusal
 
-_GRACE = 3
+_GRACE = 2
 """Seconds that calls under way get when the server is stopped."""
 
 
@@ -43,8 +47,17 @@ def url_of(listener: socket.socket) -> str:
 
 
 def run(app: ASGIApp, listener: socket.socket) -> None:
+    async def until_stopped(scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await app(scope, receive, send)
+        except asyncio.CancelledError:
+            # The grace has run out. Left to uvicorn, each call would be logged with a traceback.
+            stopping = Refusal(503, problem("server_fault", reason="The server is stopping"))
+            with suppress(RuntimeError):  # Its own reply had begun.
+                await stopping.reply(scope)(scope, receive, send)
+
     config = uvicorn.Config(
-        app,
+        until_stopped,
         http="h11",  # The parser whose limit on headers can be set.
         h11_max_incomplete_event_size=limits.LARGEST_HEAD,
         ws="none",

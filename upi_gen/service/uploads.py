@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 from collections import Counter
 from contextlib import nullcontext
 from pathlib import Path
@@ -84,6 +85,8 @@ def _check(
 ) -> Counter[str]:
     from upi_gen.blotters import check_blotter
 
+    # Ctrl-C reaches this process too, but it is for the server to end it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     # The process lives on for the next upload, and must not keep the library open meanwhile.
     with resolver.library or nullcontext():
         return check_blotter(source, target, resolver, sheet=sheet or None, product=product or None)

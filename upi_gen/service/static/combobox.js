@@ -12,12 +12,17 @@ function matching(options, text) {
   if (!words.length) return options;
   const whole = words.join("");
   const rank = ({ label }) => (squash(label).startsWith(whole) ? 0 : 1000) + label.length;
+  const holds = ({ label, note = "", keywords = "" }, word) =>
+    [label, note, keywords].some((part) => squash(part).includes(word));
   return options
-    .filter(({ label, note = "" }) => words.every((word) => squash(label + note).includes(word)))
+    .filter((option) => words.every((word) => holds(option, word)))
     .sort((one, other) => rank(one) - rank(other));
 }
 
-/** `options` are `{label, note}`. With `eager`, Enter takes the best match without an arrow key. */
+/**
+ * `options` are `{label, note, keywords}`, whose keywords are searched and not shown. With `eager`,
+ * Enter takes the best match without an arrow key.
+ */
 export function combobox({ id, options, placeholder, eager = false, onPick = () => {} }) {
   const list = el("ul.options", { id: freshId(), role: "listbox", tabindex: -1, hidden: true });
   const input = el("input", {

@@ -21,15 +21,11 @@ const titleOf = ({ AssetClass, InstrumentType, UseCase }) =>
 
 export function setUpTrade(loaded) {
   catalog = loaded;
-  const options = catalog.products.map(({ name, header, note }) => ({
-    name,
-    note,
-    label: titleOf(header),
-  }));
+  const options = catalog.products.map((each) => ({ ...each, label: titleOf(each.header) }));
   picker = combobox({
     id: "product",
     options,
-    placeholder: `Search ${options.length} products, such as “rates swap ois”`,
+    placeholder: `Search ${options.length} products, such as “fx option”`,
     eager: true,
     onPick: ({ name }) => (location.hash = `trade/${name}`),
   });
