@@ -29,6 +29,7 @@ from upi_gen.files.json_text import dumps
 from upi_gen.service import server
 
 CONNECTIONS = 16
+TURN = 1_000
 
 
 def serve_bare():
@@ -59,7 +60,16 @@ def workload(folder, count):
     return path, [head % len(body) + body for body in bodies]
 
 
-def rate(port, calls):
+def rates(ports, calls):
+    """One round. The servers take short turns, so that a busy moment favours neither."""
+    turns = [
+        [seconds(port, calls[start : start + TURN]) for port in ports]
+        for start in range(0, len(calls), TURN)
+    ]
+    return [len(calls) / sum(times) for times in zip(*turns, strict=True)]
+
+
+def seconds(port, calls):
     """Send each call once. The client is bare sockets, so that the server is what is measured."""
     waiting, left = iter(calls), len(calls)
     with selectors.DefaultSelector() as selector, ExitStack() as stack:
@@ -80,7 +90,7 @@ def rate(port, calls):
                     key.data.clear()
                     key.fileobj.sendall(next(waiting, b""))
                     left -= 1
-        return len(calls) / (time.perf_counter() - start)
+        return time.perf_counter() - start
 
 
 def is_whole(reply):
@@ -104,9 +114,7 @@ def main():
         library, calls = workload(Path(folder), options.requests)
         with serving("--library", library) as ours:
             # The first round is not counted: in it each product is imported.
-            _, *rounds = [
-                (rate(bare.port, calls), rate(ours.port, calls)) for _ in range(options.rounds + 1)
-            ]
+            _, *rounds = [rates([bare.port, ours.port], calls) for _ in range(options.rounds + 1)]
     ratios = [ours / bare for bare, ours in rounds]
     print(f"bare Starlette route {median(bare for bare, _ in rounds):8,.0f} requests a second")
     print(f"upi-gen serve        {median(ours for _, ours in rounds):8,.0f} requests a second")
