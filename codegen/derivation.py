@@ -185,9 +185,11 @@ class Derivation:
 
     def _rule(self, row: Row) -> Value:
         call = self.composer.call(row, self.part, self.rows)
-        code = call.written([self._named(row, name, "on").code for name in call.on])
+        arguments = [self._named(row, name, "on") for name in call.on]
+        code = call.written([argument.code for argument in arguments])
+        inferred = tuple(each for argument in arguments for each in argument.inferred)
         possible = row.find("type", self.words.lists, "code list").rows if row["type"] else None
-        return Value(code, possible, optional=call.rule.returns.endswith("| None"))
+        return Value(code, possible, None, call.rule.returns.endswith("| None"), inferred)
 
     def _condition(self, row: Row) -> str:
         if row["when"] in self.rows:

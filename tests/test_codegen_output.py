@@ -23,8 +23,6 @@ def test_it_writes_the_committed_bytes_from_nothing_whatever_the_hash_seed(check
             (checkout.root / name).unlink()
     assert checkout.codegen(PYTHONHASHSEED="1").returncode == 0
     assert checkout.files() == committed
-    again = checkout.codegen("--check", PYTHONHASHSEED="2")
-    assert (again.returncode, again.stdout) == (0, "")
 
 
 def test_check_names_what_is_out_of_date_and_a_run_mends_it(checkout):
@@ -34,7 +32,7 @@ def test_check_names_what_is_out_of_date_and_a_run_mends_it(checkout):
     (checkout.root / STALE).write_text("")
     edited = checkout.files()
 
-    checked = checkout.codegen("--check")
+    checked = checkout.codegen("--check", PYTHONHASHSEED="2")
     assert (checked.returncode, checked.stdout) == (
         1,
         f"out of date: {BASIS}\nout of date: {STALE}\n",
@@ -74,7 +72,10 @@ def test_a_product_is_added_by_rows_alone(checkout):
         type="window_valuations",
     )
     words = "NA/O Window {option_type:fx_option_type_names} {notional_currency}"
-    checkout.add("derivations.csv", owner=name, field="ShortName", template=words, **cited)
+    checkout.add("derivations.csv", owner=name, field="long_name", template=words, **cited)
+    # The rule is a documented one, so the notice can only come from what it is given.
+    shortened = {"rule": "shorten_name", "on": "long_name", **cited, "evidence": "document"}
+    checkout.add("derivations.csv", owner=name, field="ShortName", **shortened)
     assert checkout.codegen().returncode == 0
 
     stated = request(

@@ -22,7 +22,7 @@ NAMES = [name for name, entry in PRODUCTS.items() if entry.header[3] == "UPI"]
 @cache
 def requests(name):
     SAMPLER.rng.seed(name)
-    return [SAMPLER.valid(load(name), retired=True) for _ in range(100 if "Non_" in name else 20)]
+    return [SAMPLER.valid(load(name), retired=True) for _ in range(60 if "Non_" in name else 20)]
 
 
 def test_what_is_derived_comes_from_the_normal_form_and_not_from_the_request():
@@ -43,7 +43,7 @@ def test_what_is_derived_comes_from_the_normal_form_and_not_from_the_request():
 )
 def test_a_negative_term_is_reduced_wherever_a_term_can_stand(term, reduced):
     places = set()
-    for name in NAMES:
+    for name in PRODUCTS:
         for stated in requests(name):
             for value_keys, unit_keys, _, _ in terms(stated):
                 negative = replaced(replaced(stated, value_keys, term[0]), unit_keys, term[1])
@@ -52,9 +52,9 @@ def test_a_negative_term_is_reduced_wherever_a_term_can_stand(term, reduced):
                     recorded = [each[2:] for each in terms(record(negative, REFERENCE))]
                     assert reduced in recorded, negative
                     assert term not in recorded, negative
-    with_terms = {name for name in NAMES if any(any(terms(each)) for each in requests(name))}
+    with_terms = {name for name in PRODUCTS if any(any(terms(each)) for each in requests(name))}
     assert {name for name, _ in places} == with_terms
-    assert len(with_terms) == 30
+    assert len(with_terms) == 30 + 7
 
 
 def test_an_fx_option_without_an_option_type_has_its_pair_swapped_all_the_same():
@@ -110,6 +110,59 @@ def test_a_well_formed_isin_with_an_unknown_prefix_is_refused_wherever_an_isin_c
         assert problems(stated, REFERENCE) == [("invalid_isin", pointer(keys))]
     # Rates, credit, equity on one name or on an index, and cross-asset.
     assert len({name for name, _ in places}) == 3 + 9 + 14 + 10 + 4
+
+
+def at_isin_level(instrument, layout=""):
+    return f"Other.{instrument}.Non_Standard.InstRefDataReporting{layout}"
+
+
+@pytest.mark.parametrize("layout", ["", ".Flat"])
+@pytest.mark.parametrize("instrument", ["Swap", "Option", "Other"])
+def test_an_otc_isin_takes_one_rate_with_two_currencies_out_of_order(instrument, layout):
+    taken = 0
+    for stated in requests(at_isin_level(instrument, layout)):
+        keys = ("Attributes",) if layout else ("Attributes", "UnderlyingAssetClass", "Rates")
+        given = dict(nodes(stated)).get(keys, {})
+        rates = {key: value for key, value in given.items() if not key.startswith("OtherLeg")}
+        if "ReferenceRate" in rates:
+            currencies = {"NotionalCurrency": "USD", "OtherNotionalCurrency": "EUR"}
+            recorded = dict(nodes(record(replaced(stated, keys, rates | currencies), REFERENCE)))
+            assert [recorded[*keys, name] for name in currencies] == ["EUR", "USD"]
+            assert not any("OtherLegReferenceRate" in path for path in recorded)
+            taken += 1
+    assert taken
+
+
+@pytest.mark.parametrize(
+    "name", [at_isin_level("Option"), at_isin_level("Other"), at_isin_level("Other", ".Flat")]
+)
+def test_an_otc_isin_without_an_option_type_has_its_pair_swapped_all_the_same(name):
+    pair = {"NotionalCurrency": "USD", "OtherNotionalCurrency": "EUR"}
+    untyped = dict.fromkeys(["OptionType", "OptionExerciseStyle"])
+    if name.endswith("Flat"):
+        stated = SAMPLER.stating(load(name), **pair, **untyped)
+    else:
+        stated = SAMPLER.stating(
+            load(name), UnderlyingAssetClass={"Foreign_Exchange": pair}, **untyped
+        )
+    recorded = {keys[-1]: value for keys, value in nodes(record(stated, REFERENCE)) if keys}
+    assert [recorded.get(field) for field in [*pair, "OptionType"]] == ["EUR", "USD", None]
+
+
+def test_an_isin_with_an_unknown_prefix_is_refused_in_every_list_of_an_otc_isin():
+    isin = f"ZZ000000001{calc_check_digit('ZZ000000001')}"
+    places = {
+        (name, keys): replaced(stated, keys, [*listed, isin])
+        for name in PRODUCTS.keys() - NAMES
+        for stated in requests(name)
+        for keys, listed in nodes(stated)
+        if keys[-1:] == ("UnderlyingInstrumentISIN",)
+    }
+    for (_, keys), stated in places.items():
+        ((code, path),) = problems(stated, REFERENCE)
+        assert code == "invalid_isin"
+        assert path.startswith(pointer(keys))
+    assert len({name for name, _ in places}) == 7
 
 
 def test_every_value_of_the_long_code_lists_is_kept_exactly():

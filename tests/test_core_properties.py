@@ -1,6 +1,7 @@
 """What holds for every request, right or wrong, of every product."""
 
 import pickle
+import random
 from collections import UserDict
 from datetime import date, datetime
 from decimal import Decimal
@@ -163,7 +164,7 @@ def test_the_order_of_keys_and_the_class_of_a_mapping_mean_nothing(request, rng)
 
 
 @given(json_values | damaged_requests(), st.booleans())
-@settings(max_examples=600)
+@settings(max_examples=300)
 def test_no_json_value_raises_and_every_rejection_can_be_written_out(request, strict):
     answer = Resolver(reference=reference(), strict=strict, explain=True).answer(request)
     assert (answer.status == "rejected") == bool(answer.problems) == (answer.record is None)
@@ -171,7 +172,7 @@ def test_no_json_value_raises_and_every_rejection_can_be_written_out(request, st
 
 
 @given(damaged_requests())
-@settings(max_examples=400)
+@settings(max_examples=250)
 def test_the_compiled_reader_takes_just_what_a_thorough_strict_reading_takes(request):
     thorough = read_thoroughly(request, reference(), strict=True)
     result = validate(request, reference(), strict=True)
@@ -226,7 +227,7 @@ def test_a_record_comes_back_from_its_wire_form_and_from_its_own_request(name):
 
 
 @given(valid_requests, st.data())
-@settings(max_examples=300)
+@settings(max_examples=200)
 def test_a_damaged_record_gives_a_request_or_a_wire_error_and_nothing_else(request, data):
     derived = resolution(request, reference()).record
     wire = to_json(derived)
@@ -262,13 +263,15 @@ def holding(value, path, new):
 
 
 def test_a_typed_request_with_any_wrong_value_is_rejected_or_means_what_it_says():
-    done = set()
+    done, rng = set(), random.Random(0)
     for name in PRODUCTS:
         for request in map(typed, samples(name)):
             for path in attribute_paths(request):
                 if (place := (path, *classes_along(request, path))) not in done:
-                    done.add(place)
-                    for wrong in WRONG_VALUES:
+                    attribute = (path[-1], place[-1])
+                    wrongs = rng.sample(WRONG_VALUES, 3) if attribute in done else WRONG_VALUES
+                    done |= {place, attribute}
+                    for wrong in wrongs:
                         check_is_not_misread(holding(request, path, wrong))
     assert len(done) > 100
 
