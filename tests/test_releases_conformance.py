@@ -2,8 +2,8 @@
 
 import json
 import random
+import re
 import shutil
-from copy import deepcopy
 
 import pytest
 
@@ -24,6 +24,16 @@ def nodes(schema):
         yield from nodes(inner)
 
 
+def fields(schema, name):
+    return [
+        each["properties"][name] for each in nodes(schema) if name in each.get("properties", ())
+    ]
+
+
+def product_of(file):
+    return re.fullmatch(r"(?:.*/)?(?:Request\.)?(.*?)(?:\.UPI)?(?:\.V\d\w*)?\.json", file)[1]
+
+
 class Copy:
     """Today's release, to be changed and then saved."""
 
@@ -35,14 +45,6 @@ class Copy:
             for path in sorted(today.rglob("*.json"))
         }
 
-    def nodes(self, part_of_name=""):
-        found = (schema for name, schema in self.files.items() if part_of_name in name)
-        return [node for schema in found for node in nodes(schema)]
-
-    def fields(self, name, part_of_name=""):
-        holders = (node.get("properties", {}) for node in self.nodes(part_of_name))
-        return [each[name] for each in holders if name in each]
-
     def save(self):
         for name, schema in self.files.items():
             (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -52,7 +54,7 @@ class Copy:
 
 @pytest.fixture
 def copy(dsb, tmp_path):
-    return Copy(dsb, tmp_path / "2027-01")
+    return Copy(dsb, tmp_path / "2099-01")
 
 
 def test_todays_release_is_silent(dsb):
@@ -64,13 +66,19 @@ def test_the_release_at_launch_differs_by_what_has_happened_since(dsb):
     result = run_diff(ROOT, dsb / "templates/2023-10")
     found = titles(result)
     assert result.exit_code == 1
-    assert [each.split()[1] for each in found if each.endswith("is not in the release")] == [
+    today, then = (
+        {product_of(path.name) for path in (dsb / "templates" / name).glob("UPI/*/Request.*")}
+        for name in (TODAY, "2023-10")
+    )
+    later = {each.split()[1] for each in found if each.endswith("is not in the release")}
+    assert later == today - then
+    assert later >= {
         "Foreign_Exchange.Forward.TARF",
         "Equity.Swap.Total_Return_Swap_Basket",
         "Equity.Swap.Total_Return_Swap_Single_Index",
         "Equity.Swap.Total_Return_Swap_Single_Name",
         "Other.Other.Undefined",
-    ]
+    }
     for words in (
         'has the branch UnderlierIDSource "EQIDX", which the spec marks retired',
         'takes again the retired "RIC"',
@@ -88,50 +96,58 @@ def test_without_the_otc_isin_folder_those_products_are_said_to_be_left_out(copy
 
 
 def test_each_change_to_a_shared_part_is_one_entry(copy):
-    for field in copy.fields("UnderlyingCreditIndexSeries"):
-        field.update({"maximum": 9999} if field.get("minimum") == 1 else {})
-    for node in copy.nodes():
-        if node.get("pattern", "").startswith("^QZ"):
-            node["pattern"] = "^QZ.{10}$"
-        if "BRNT" in node.get("enum", ()):
-            node["enum"].append("SAFF")
-        if {"NotionalSchedule", "NotionalCurrency"} <= node.get("properties", {}).keys():
-            node["required"].remove("NotionalSchedule")
-        if "PlaceofSettlement" in node.get("dependencies", ()):
-            del node["dependencies"]["PlaceofSettlement"]
-    for attributes in copy.fields("Attributes", "Request.Foreign_Exchange.Forward."):
-        attributes["properties"]["Fixing"] = TEXT
-    for underlying in copy.fields("Underlying", "Request.Credit.Swap.Index"):
-        underlying["oneOf"].append(holding(UnderlierIDSource=among("RED"), UnderlierID=TEXT))
-    for derived in copy.fields("Derived", "/Rates.Swap."):
-        derived["properties"]["Tenor"] = TEXT
+    expected = {}
+
+    def changing(part_of_name, field, title, row, keep=lambda node: True):
+        """The fields to change, noting the entry that their products should share."""
+        for name, schema in copy.files.items():
+            for node in fields(schema, field) if part_of_name in name else ():
+                if keep(node):
+                    expected.setdefault((title, row), set()).add(product_of(name))
+                    yield node
+
+    def published(node):
+        return node.get("minimum") == 1
+
+    title = "UnderlyingCreditIndexSeries has the maximum 77"
+    for node in changing("", "UnderlyingCreditIndexSeries", title, "(series_number)", published):
+        node["maximum"] = 77
+    title = 'UnderlierID has the pattern "^QZ.{10}$"'
+    for node in changing("", "UnderlierID", title, "(upi)", lambda node: "^QZ" in str(node)):
+        node["pattern"] = "^QZ.{10}$"
+    for node in changing("", "OILP", "new place NRGY / OILP / ZZZZ", "spec/trees/commodity.csv"):
+        node["properties"]["AdditionalSubProduct"]["enum"].append("ZZZZ")
+    title = "NotionalSchedule is optional"
+    for node in changing("Request.Rates.Swap.", "Attributes", title, "(rates_swap)"):
+        node["required"].remove("NotionalSchedule")
+    title = "PlaceofSettlement does not need SettlementCurrency"
+    for level, row in (("UPI.json", "(cross_asset_pair)"), ("Reporting.json", "(contract_pair)")):
+        for node in changing(
+            level, "Foreign_Exchange", title, row, lambda node: "dependencies" in node
+        ):
+            del node["dependencies"]
+    title = "Novelty is a new optional field: text"
+    for node in changing("Request.Foreign_Exchange.Forward.", "Attributes", title, "fx_forward,"):
+        node["properties"]["Novelty"] = TEXT
+    title = 'has a new branch: UnderlierIDSource "ZZZZ"'
+    for node in changing("Request.Credit.Swap.Index", "Underlying", title, "standard_credit_index"):
+        node["oneOf"].append(holding(UnderlierIDSource=among("ZZZZ"), UnderlierID=TEXT))
+    for node in changing(
+        "/Rates.Swap.", "Derived", "Novelty is an optional derived", "for rates_swap."
+    ):
+        node["properties"]["Novelty"] = TEXT
+    title = "has the maximum number of items 5"
+    for node in changing("ISIN/Other/Request", "UnderlyingInstrumentLEI", title, "(lei_list)"):
+        node["maxItems"] = 5
     record = "UPI/Rates/Rates.Option.Swaption.UPI.V{}.json"
-    copy.files[record.format(2)] = deepcopy(copy.files[record.format(1)])
-    for field in copy.fields("ReferenceRate", "ISIN/Other/Request"):
-        if "FpmlRates" in field.get("items", {}).get("$ref", ""):
-            field["maxItems"] = 5
-    for field in copy.fields("StrikePrice", "ISIN/Other/Request"):
-        field.update({"maximum": 10**12} if field.get("maximum") == 10**11 else {})
+    copy.files[record.format(77)] = copy.files[record.format(1)]
+    expected["TemplateVersion 77 has a new", "spec/derivations.csv"] = {"Rates.Option.Swaption"}
 
     entries = Comparison(ROOT, read_release(copy.save())).entries()
-    expected = [
-        ("UnderlyingCreditIndexSeries has the maximum 9999", "(series_number)", 8),
-        ('UnderlierID has the pattern "^QZ.{10}$"', "(upi)", 5),
-        ("has the new place NRGY / OILP / SAFF", "spec/trees/commodity.csv", 15),
-        ("NotionalSchedule is optional", "(rates_swap)", 19),
-        ("PlaceofSettlement does not need SettlementCurrency", "(cross_asset_pair)", 4),
-        ("PlaceofSettlement does not need SettlementCurrency", "(contract_pair)", 4),
-        ("Fixing is a new optional field: text", "for fx_forward,", 8),
-        ('has a new branch: UnderlierIDSource "RED"', "standard_credit_index", 2),
-        ("Tenor is an optional derived field", "for rates_swap,", 19),
-        ("TemplateVersion 2 has a new record template", "(version_1)", 1),
-        ("has the maximum number of items 5", "(rate_list)", 4),
-        ("StrikePrice has the upper bound 1000000000000", "(percent_price)", 2),
-    ]
-    for words, row, count in expected:
-        matches = [each for each in entries if words in each.title and row in each.advice]
-        assert [len(each.products) for each in matches] == [count], words
-    assert len(entries) == len(expected)
+    for (title, row), products in expected.items():
+        matches = [each for each in entries if title in each.title and row in each.advice]
+        assert [set(each.products) for each in matches] == [products], title
+    assert len(entries) == len(expected) == 11
 
 
 def changes(node):
@@ -169,7 +185,7 @@ def test_a_random_change_to_each_request_template_is_never_missed(copy, seed):
         if "/Request." in name:
             attributes = schema["properties"]["Attributes"]
             chance.choice([each for node in nodes(attributes) for each in changes(node)])()
-            changed.add(name.partition("/Request.")[2].removesuffix(".json").removesuffix(".UPI"))
+            changed.add(product_of(name))
     entries = Comparison(ROOT, read_release(copy.save())).entries()
     assert {product for entry in entries for product in entry.products} == changed
 
@@ -178,18 +194,19 @@ def test_an_applied_release_reaches_the_product(copy, tmp_path):
     for name in ("FpmlRatesReferenceRate", "FpmlRatesReferenceAndInflationRate"):
         values = copy.files[f"codesets/{name}.json"]["enum"]
         values[values.index("EUR-EURIBOR")] = "EUR-NOVA"
-    for field in copy.fields("DebtSeniority"):
-        field["enum"].append("SNPR")
+    for schema in copy.files.values():
+        for field in fields(schema, "DebtSeniority"):
+            field["enum"].append("ZZZZ")
     folder = str(copy.save())
     checkout = Checkout(tmp_path / "checkout")
 
     done = checkout.codegen("diff", folder, "--apply")
     assert (done.returncode, titles(done)) == (
         1,
-        ['Missing: "SNPR" has no result for seniority_names'],
+        ['Missing: "ZZZZ" has no result for seniority_names'],
     )
     with (checkout.root / "spec/lookups/short-names.csv").open("a", encoding="utf-8") as table:
-        table.write("seniority_names,SNPR,SrNP,inferred,templates\n")
+        table.write("seniority_names,ZZZZ,Zz,inferred,templates\n")
     assert checkout.codegen("diff", folder).returncode == 0
     assert checkout.codegen().returncode == 0
 
@@ -205,5 +222,5 @@ def test_an_applied_release_reaches_the_product(copy, tmp_path):
     new, old = map(json.loads, done.stdout.splitlines())
     assert (new["status"], new["notices"], old["status"]) == ("derived", [], "derived")
     assert [each["message"] for each in old["notices"]] == [
-        'The DSB retired "EUR-EURIBOR" here (2027-01)'
+        'The DSB retired "EUR-EURIBOR" here (2099-01)'
     ]

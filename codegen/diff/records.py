@@ -102,7 +102,7 @@ class Records:
         for path, member in theirs.items():
             if path not in ours:
                 kind = "a required" if member.required else "an optional"
-                advice = "Add a row to spec/derivations.csv for {}, and one to spec/glossary.csv."
+                advice = "Add a row to spec/derivations.csv for {}."
                 yield self._new(path, f"is {kind} derived field that the spec lacks", advice)
         sections = [_section(template, "Derived") for template in used]
         for path, output in ours.items():
