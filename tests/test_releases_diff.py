@@ -467,5 +467,5 @@ def test_a_folder_that_is_no_release_gives_exit_2(tmp_path, name, reason):
 
 
 def test_the_comparison_imports_no_generated_code():
-    script = "import sys, codegen.diff.command; sys.exit('upi_gen' in sys.modules)"
+    script = "import sys, codegen.__main__; sys.exit('upi_gen' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 0
