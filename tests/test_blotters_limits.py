@@ -102,6 +102,11 @@ def test_a_cell_too_long_for_excel_is_refused_and_not_cut(tmp_path):
     assert "cell A2 is past Excel's limits" in refusal(path, "-o", tmp_path / "out.xlsx")
 
 
+def test_a_full_disk_is_one_clear_error(tmp_path):
+    done = capped(save(tmp_path / "in.csv", SWAP), "--format", "xlsx", "-o", "/dev/full")
+    assert (done.returncode, done.stderr) == (2, "Error: No space left on device\n")
+
+
 def test_csv_larger_than_memory_streams_through(tmp_path):
     with (path := tmp_path / "in.csv").open("w") as text:
         text.write(f"Note,{HEADINGS}")

@@ -64,6 +64,7 @@ def test_a_date_is_never_read_as_another(day, spelling):
     ("text", "number"),
     [
         ("1,5", "1.5"),
+        ("10.00", "10"),
         ("0,125", "0.125"),
         ("1.234", "1.234"),
         ("1.234,56", "1234.56"),
@@ -77,7 +78,7 @@ def test_a_date_is_never_read_as_another(day, spelling):
     ],
 )
 def test_a_number_is_read_with_either_mark_and_every_digit(text, number):
-    assert read_number(text, UNSETTLED) == Decimal(number)
+    assert str(read_number(text, UNSETTLED)) == number
 
 
 def test_a_mark_that_could_be_for_thousands_is_refused_unless_an_option_settles_it():

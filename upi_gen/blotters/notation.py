@@ -63,10 +63,10 @@ def split_tenor(text: str) -> tuple[str, str] | None:
 
 
 def read_number(text: str, notation: Notation) -> Decimal:
-    """A decimal, with every digit kept.
+    """A decimal, with every digit but the zeros that a cell's format pads it with.
 
     >>> read_number("1.234,50", Notation())
-    Decimal('1234.50')
+    Decimal('1234.5')
     """
     mark = "point" if isinstance(text, Typed) else notation.decimal
     readings = {each: _number(plain_dashes(text), each) for each in ([mark] if mark else _NUMBERS)}
@@ -138,7 +138,9 @@ def _number(text: str, mark: str) -> Decimal | None:
     if not _NUMBERS[mark].fullmatch(text) or not re.match(r"[+-]?[.,]?[0-9]", text):
         return None
     point = "." if mark == "point" else ","
-    return Decimal(re.sub(f"[^0-9eE+{point}-]", "", text).replace(point, "."))
+    plain = re.sub(f"[^0-9eE+{point}-]", "", text).replace(point, ".")
+    whole, _, decimals = f"{Decimal(plain):f}".partition(".")
+    return Decimal(f"{whole}.{decimals.rstrip('0')}")
 
 
 def _readings(text: str, notation: Notation) -> Iterator[tuple[str, str, str]]:
