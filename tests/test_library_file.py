@@ -213,6 +213,30 @@ def test_a_read_only_library_in_a_read_only_folder_can_be_read_and_not_changed(s
     folder.chmod(0o755)
 
 
+def test_a_reader_that_may_not_write_follows_the_changes_of_one_that_may(path):
+    folder = path.parent
+    command = [*COMMAND, "resolve", "-", "--library", path]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    with subprocess.Popen(
+        command, env=environment(), preexec_fn=heed_permissions, **pipes
+    ) as reader:
+
+        def status():
+            folder.chmod(0o555)
+            reader.stdin.write(lines([asking(FORWARD)]).encode())
+            answer = json.loads(reader.stdout.readline())
+            folder.chmod(0o755)
+            return answer["status"]
+
+        assert status() == "found"
+        with closing(sqlite3.connect(path)) as database:
+            database.execute("PRAGMA journal_mode = WAL")  # As a writer that is about to start.
+        assert status() == "found"
+        deleted = changed(FORWARD, Status="Deleted", LastUpdateDateTime=LATER)
+        run("import", write(folder / "news", [deleted]), "--library", path)
+        assert status() == "derived"
+
+
 def another_programs(path):
     """A database with changes still in its log, which merely opening it would move."""
     with closing(sqlite3.connect(path.with_name("theirs"))) as database:

@@ -55,7 +55,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_file_is_told_by_its_content_and_not_its_name(shelf, form):
-    assert shelf.add(FORMS[form], "misnamed.csv") == {"files": 1, "new": len(RECORDS)}
+    assert shelf.add(FORMS[form], "misnamed.jsonl") == {"files": 1, "new": len(RECORDS)}
     assert shelf.held() == RECORDS
     assert shelf.findings == []
 
@@ -171,6 +171,7 @@ def with_attribute(upi, **extra):
         (without(SOFR_SWAP, "Derived", "ShortName"), "missing_field"),
         (with_attribute(SOFR_SWAP, Colour="Red"), "stray_attribute"),
         (RECORDS[SOFR_SWAP] | {"Attributes": 7}, "wrong_type"),
+        (RECORDS[SOFR_SWAP] | {"TemplateVersion": "n/a"}, "malformed_version"),
         (changed(SOFR_SWAP, Status="Pending"), "not_in_list"),
         (changed(SOFR_SWAP, UPI="QZPB5VSBGRCF"), "malformed_upi"),
         (changed(SOFR_SWAP, LastUpdateDateTime=None), "undated_record"),
@@ -180,6 +181,13 @@ def test_a_record_that_breaks_its_template_is_kept_and_reported(shelf, record, f
     assert shelf.add([record]) == {"files": 1, "new": 1, "faulty": 1}
     assert list(shelf.held().values()) == [record]
     assert shelf.reported() == [("download:1", fault, True)]
+
+
+def test_json_that_is_not_unicode_is_read_with_a_remark(shelf):
+    record = changed(BOND_OPTION, UnderlierName="Trésor")
+    shelf.add(json.dumps(record, ensure_ascii=False).encode("cp1252"))
+    assert shelf.held() == {BOND_OPTION: record}
+    assert shelf.reported() == [("download", "import_remark", True)]
 
 
 def test_a_swaption_may_come_before_its_underlier(shelf):
@@ -277,6 +285,14 @@ def test_an_export_keeps_its_unknown_columns_and_its_lists(shelf):
     shelf.load(write_csv(shelf.folder / "export", [flat(RECORDS[FORWARD]) | extra]))
     derived = RECORDS[FORWARD]["Derived"] | {"New_Field": "x", "CFI": cfi}
     assert shelf.held()[FORWARD] == RECORDS[FORWARD] | {"Desk_Name": "007", "Derived": derived}
+
+
+def test_spaces_belong_to_a_name_unless_the_whole_export_is_padded(shelf):
+    spaced = changed(FORWARD, UPI=code(1), ShortName=" A name ")
+    shelf.load(write_csv(shelf.folder / "export", [flat(spaced)]))
+    row = flat(RECORDS[FORWARD])
+    shelf.add(f"{', '.join(row)}\n{', '.join(map(str, row.values()))}\n")
+    assert shelf.held() == {code(1): spaced, FORWARD: RECORDS[FORWARD]}
 
 
 def test_a_fraction_in_an_export_is_not_rounded_into_a_match(shelf):

@@ -113,8 +113,10 @@ def run(folder, records):
     for size, download in zip(sizes, downloads, strict=True):
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
             path = Path(scratch, "library.db")
-            bare, _, _ = apart(measured, insert_bare, download, Path(scratch, "bare.db"))
+            before, _, _ = apart(measured, insert_bare, download, Path(scratch, "before.db"))
             seconds, clock, memory = apart(measured, import_whole, download, path)
+            after, _, _ = apart(measured, insert_bare, download, Path(scratch, "after.db"))
+            bare = (before + after) / 2
             match, whole = apart(look_ups, download, path, size)
             print(
                 f"{size:>9,} records: import {seconds:.1f} s ({clock:.1f} s on the clock), "

@@ -80,6 +80,9 @@ MESSAGES = {
     "malformed_upi": Message(
         "notice", "{value} does not have a UPI's pattern and check character", ""
     ),
+    "malformed_version": Message(
+        "notice", '{value} is not a template version, such as 1 or "1M2"', ""
+    ),
     "undated_record": Message(
         "notice",
         "{field} is {value}, not a time such as 2024-10-22T10:33:39",

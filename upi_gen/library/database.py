@@ -25,6 +25,11 @@ class LibraryError(OSError):
     """The library cannot be opened, read or written. The message names the file and the cause."""
 
 
+class _Connection(sqlite3.Connection):
+    frozen_at: tuple[int, int, bool] | None = None
+    """Set if it takes no locks, and so is good only while the file stays in this state."""
+
+
 class Database:
     """Connections to one library, made when needed and lent to one caller at a time."""
 
@@ -32,7 +37,7 @@ class Database:
         self.path = path
         self.writable = writable
         self._file = path.absolute()
-        self._idle: list[sqlite3.Connection] = []
+        self._idle: list[_Connection] = []
         self._release = weakref.finalize(self, _leave, self._idle)
         _OPEN.add(self)
 
@@ -57,11 +62,9 @@ class Database:
     def rows(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
         """The result of one query. Every look-up comes this way, so it is kept short."""
         try:
-            connection = self._borrow()
-            try:
-                return _patiently(connection, sql, values)
-            finally:
-                self._give_back(connection)
+            connection, rows = self._start(sql, values)
+            self._give_back(connection)
+            return rows
         except UnicodeEncodeError:
             return []  # Text with half a surrogate pair equals nothing that is stored.
         except sqlite3.Error as error:
@@ -70,7 +73,9 @@ class Database:
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         """A connection whose queries all see one state of the library."""
-        with self._transaction("BEGIN", "PRAGMA schema_version") as connection:
+        with self._transaction(
+            "PRAGMA schema_version", "BEGIN", "PRAGMA schema_version"
+        ) as connection:
             yield connection
 
     @contextmanager
@@ -82,9 +87,9 @@ class Database:
             yield connection
 
     @contextmanager
-    def _transaction(self, *opening: str) -> Iterator[sqlite3.Connection]:
+    def _transaction(self, first: str, *opening: str) -> Iterator[sqlite3.Connection]:
         try:
-            connection = self._borrow()
+            connection, _ = self._start(first)
             try:
                 with connection:
                     for statement in opening:
@@ -95,13 +100,32 @@ class Database:
         except sqlite3.Error as error:
             raise self._explain(error) from error
 
-    def _borrow(self) -> sqlite3.Connection:
+    def _start(self, sql: str, values: Sequence[object] = ()) -> tuple[_Connection, list[Any]]:
+        """Borrow a connection and run a first statement, on a new one if the file has moved on."""
         try:
-            return self._idle.pop()
+            connection = self._idle.pop()
         except IndexError:
-            return self._connect()
+            connection = self._connect()
+        try:
+            try:
+                if connection.frozen_at is None or connection.frozen_at == self._state():
+                    return connection, _patiently(connection, sql, values)
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorname not in _NO_LOG:
+                    raise
+            connection.close()
+            connection = self._connect()
+            return connection, _patiently(connection, sql, values)
+        except BaseException:
+            connection.close()
+            raise
 
-    def _give_back(self, connection: sqlite3.Connection) -> None:
+    def _state(self) -> tuple[int, int, bool]:
+        """When the file last changed, its size, and whether it has a log."""
+        status = self._file.stat()
+        return status.st_mtime_ns, status.st_size, Path(f"{self._file.resolve()}-wal").exists()
+
+    def _give_back(self, connection: _Connection) -> None:
         self._idle.append(connection)
         if not self._release.alive:
             _leave(self._idle)
@@ -120,7 +144,7 @@ class Database:
                     connection.execute(statement)
             _patiently(connection, "COMMIT")
 
-    def _connect(self) -> sqlite3.Connection:
+    def _connect(self) -> _Connection:
         if not self._release.alive:
             raise self._refuse("the library is closed")
         if not self._file.exists():
@@ -136,12 +160,17 @@ class Database:
             # Even a reader asks for write access, to recover from a writer that was killed.
             return self._ready("mode=rw")
         except sqlite3.OperationalError as error:
-            if error.sqlite_errorname not in _NO_LOG or Path(f"{self._file}-wal").exists():
+            if error.sqlite_errorname not in _NO_LOG:
                 raise
-            # A copy that was taken while the log was on, in a folder where none can be made.
-            return self._ready("immutable=1")
+        # The log is on and is not there, as in a copy, and none can be made in this folder.
+        state = self._state()
+        if state[-1]:
+            return self._ready("mode=rw")
+        connection = self._ready("immutable=1")
+        connection.frozen_at = state
+        return connection
 
-    def _ready(self, mode: str) -> sqlite3.Connection:
+    def _ready(self, mode: str) -> _Connection:
         connection = self._open(mode)
         try:
             self._check_format(connection)
@@ -150,9 +179,16 @@ class Database:
             raise
         return connection
 
-    def _open(self, mode: str) -> sqlite3.Connection:
+    def _open(self, mode: str) -> _Connection:
         uri = f"{self._file.as_uri()}?{mode}"
-        return sqlite3.connect(uri, 0.5, isolation_level=None, check_same_thread=False, uri=True)
+        return sqlite3.connect(
+            uri,
+            timeout=0.5,
+            factory=_Connection,
+            isolation_level=None,
+            check_same_thread=False,
+            uri=True,
+        )
 
     def _check_format(self, connection: sqlite3.Connection) -> None:
         [(application,)] = _patiently(connection, "PRAGMA application_id")
@@ -200,7 +236,7 @@ def _patiently(
             time.sleep(0.01)
 
 
-def _leave(idle: list[sqlite3.Connection]) -> None:
+def _leave(idle: list[_Connection]) -> None:
     """Close connections. SQLite lets only the last one anywhere turn the log off."""
     with suppress(IndexError):
         while True:

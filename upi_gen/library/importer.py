@@ -12,7 +12,7 @@ from typing import NamedTuple, TextIO
 
 from upi_gen.files import FileError
 from upi_gen.files.encoding import encoding_of, open_text
-from upi_gen.files.json_input import json_entries
+from upi_gen.files.json_input import Entry, json_entries
 from upi_gen.files.json_text import JsonError, dumps, loads
 from upi_gen.files.rows import text_lines
 from upi_gen.library.database import Database
@@ -40,6 +40,7 @@ _Entry = tuple[int, Json | Problem]
 _CACHE_KIB = 64_000
 _BATCH = 64
 _JSON_LINE = re.compile(r'^\s*\{\s*"', re.MULTILINE)
+_STRAY = re.compile("[\udc80-\udcff]")
 _LEARN = """
     INSERT INTO learnt_names VALUES (?, ?, ?) ON CONFLICT (id)
     DO UPDATE SET name = excluded.name, updated = excluded.updated
@@ -143,12 +144,21 @@ class _Import:
                 yield from self._table(name, heading, stream)
             elif opens_json or _JSON_LINE.search(start):
                 with open_text(stream) as text:
-                    yield from self._records(name, _from_json(text, name))
+                    yield from self._records(name, _from_json(self._entries(name, text)))
             else:
                 raise HeadingError(_KNOWN_KINDS)
             self.counts["files"] += 1
         except HeadingError as error:
             self._leave_out(name, problem("unreadable_file", reason=error))
+
+    def _entries(self, name: str, text: TextIO) -> Iterator[Entry]:
+        warned = False
+        # Given the file's name, the reader would go by its suffix as well as by its content.
+        for source, line, entry in json_entries(text, "JSON"):
+            if not warned and type(entry) is str and not entry.isascii() and _STRAY.search(entry):
+                self._remark(name, f"line {line} is not UTF-8, and was read as Windows-1252")
+                warned = True
+            yield source, line, entry
 
     def _table(self, name: str, heading: Heading, stream: BufferedReader) -> Iterator[None]:
         def warn(remark: str) -> None:
@@ -216,8 +226,8 @@ class _Import:
         self.report(Finding(source, why, kept=False))
 
 
-def _from_json(text: TextIO, name: str) -> Iterator[_Entry]:
-    for _, line, entry in json_entries(text, name):
+def _from_json(entries: Iterator[Entry]) -> Iterator[_Entry]:
+    for _, line, entry in entries:
         try:
             if isinstance(entry, Problem):
                 raise JsonError(entry)

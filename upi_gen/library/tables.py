@@ -24,6 +24,8 @@ class Heading(NamedTuple):
     row: int
     delimiter: str
     columns: list[str]
+    padded: bool
+    """Spaces round its cells are the file's layout. Otherwise they belong to a value."""
 
 
 def find_heading(start: str, is_known: Callable[[list[str]], object]) -> Heading | None:
@@ -33,7 +35,7 @@ def find_heading(start: str, is_known: Callable[[list[str]], object]) -> Heading
         for row, cells, _ in islice(rows, _ROWS_ABOVE_HEADING):
             columns = [cell.strip() for cell in cells]
             if is_known(columns):
-                return Heading(row, delimiter, columns)
+                return Heading(row, delimiter, columns, columns != cells)
     return None
 
 
@@ -45,6 +47,7 @@ def rows_under(
     for row, cells, fault in records(lines, heading.delimiter):
         line = row + lines_within_cells
         lines_within_cells += 0 if fault else len(_LINE_END.findall(",".join(cells)))
+        cells = list(map(str.strip, cells)) if heading.padded else cells
         if row <= heading.row or cells == heading.columns:  # Joined files repeat their heading.
             continue
         # A short row may have been cut off within its last cell, so it is not made up with blanks.

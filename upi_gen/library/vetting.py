@@ -1,5 +1,6 @@
 """Whether a record keeps to its own template, and which names it can teach."""
 
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from upi_gen.rules.identifiers import OTHER, is_upi
 from upi_gen.rules.names import LISTED_WITHOUT_NAME, NOT_LISTED
 from upi_gen.wire.kinds import not_listed
 
+_MINOR_VERSION = re.compile("[0-9]+M[0-9]+")
 _NOT_NAMES = ("", NOT_LISTED, LISTED_WITHOUT_NAME, OTHER)
 
 
@@ -43,9 +45,11 @@ def vet(record: Json, fields: Json) -> Verdict:
         faults += attribute_faults(record)
     if template is None:
         return Verdict(faults, [])
-    if None in map(fields.get, template.required):
-        missing = (path for path in template.required if fields.get(path) is None)
-        faults += [problem("missing_field", path) for path in missing]
+    if not all(map(fields.get, template.required)):
+        faults += [problem("missing_field", at) for at in template.required if not fields.get(at)]
+    version = record.get("TemplateVersion")
+    if version and type(version) is not int and not _MINOR_VERSION.fullmatch(str(version)):
+        faults.append(problem("malformed_version", "/TemplateVersion", value=stated(version)))
     names = []
     for path, name_path in template.names.items():
         identifier, name = fields.get(path), fields.get(name_path)
