@@ -11,7 +11,7 @@ from contextlib import ExitStack, closing
 from itertools import count
 
 import pytest
-from python_calamine import CalamineWorkbook
+from openpyxl import load_workbook
 from xlsxwriter import Workbook
 
 from tests.running import COMMAND, EXAMPLES, environment, run
@@ -75,8 +75,8 @@ def test_a_workbook_comes_back_as_one_with_the_sheet_and_product_asked_for(serve
         sheet.write_row(1, 0, list(swap()["Attributes"].values()))
     options = {"sheet": "Swaps", "product": "Rates.Swap.Fixed_Float"}
     reply = upload(server, content.getvalue(), "Été.xlsx", **options)
-    sheet = CalamineWorkbook.from_filelike(io.BytesIO(reply.content)).get_sheet_by_index(0)
-    assert SWAP_UPI in sheet.to_python()[1]
+    sheet = load_workbook(io.BytesIO(reply.content)).active
+    assert SWAP_UPI in list(sheet.values)[1]
 
 
 @pytest.mark.parametrize(
