@@ -1,12 +1,13 @@
 """Suggestions for a misspelt value, field or product. They are offered, never applied."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 from upi_gen.problems import quote
 
 _MOST_SUGGESTIONS = 3
 _LONGEST_NAME = 200
+_SHORT_CODE = 3
 
 
 def squash(text: str) -> str:
@@ -32,13 +33,28 @@ def did_you_mean(text: object, candidates: Iterable[str]) -> str | None:
 
 @lru_cache(maxsize=1024)
 def nearest(text: str, candidates: tuple[str, ...]) -> tuple[str, ...]:
-    """The candidates that differ only in case and punctuation, else the most alike."""
-    from difflib import get_close_matches
+    """The candidates that differ only in case and punctuation, else the most alike.
 
+    >>> nearest("EURIBOR", ("EUR-LIBOR", "EUR-EURIBOR-Reuters", "EUR-EURIBOR"))
+    ('EUR-EURIBOR', 'EUR-EURIBOR-Reuters', 'EUR-LIBOR')
+    >>> nearest("RMB", ("CNY", "RUB")), nearest("UDS", ("UZS", "USD"))
+    ((), ('USD',))
+    """
     spellings = _by_squashed(candidates)
     wanted = squash(text)
-    keys = [wanted] if wanted in spellings else get_close_matches(wanted, spellings, cutoff=0.65)
+    keys = [wanted] if wanted in spellings else _alike(wanted, spellings)
     return tuple(name for key in keys for name in spellings[key])[:_MOST_SUGGESTIONS]
+
+
+def _alike(wanted: str, keys: Collection[str]) -> list[str]:
+    from difflib import get_close_matches
+
+    if len(wanted) <= _SHORT_CODE:
+        # One letter away from a currency is another currency, not a slip of the hand.
+        close = [key for key in keys if sorted(key) == sorted(wanted)]
+        return close + [key for key in keys if wanted and key.startswith(wanted)]
+    holding = sorted((key for key in keys if wanted in key), key=len)
+    return list(dict.fromkeys(holding + get_close_matches(wanted, keys, cutoff=0.65)))
 
 
 @lru_cache(maxsize=128)
