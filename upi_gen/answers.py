@@ -76,14 +76,15 @@ class Resolver:
             return rejected(result.failure())
         resolution = result.unwrap()
         attributes = resolution.record.attributes
-        library = self.library if self.library is not None and attributes.product.has_upi else None
+        product = attributes.product
+        library = self.library if self.library is not None and product.has_upi else None
         if library is not None and self.issue and resolution.status == "derived":
             resolution = library.issue(resolution)
         record, notices = to_json(resolution.record), resolution.notices
         if library is not None and self.nearest and resolution.status == "derived":
             notices += library.nearest(record)
         changes = explain(valid.unwrap()) if self.explain else None
-        parent = attributes.product.parent and self._parent(attributes, attributes.product.parent)
+        parent = product.parent and self._parent(attributes, product.parent)
         return Answer(resolution.status, record, (), notices, changes, parent)
 
     def _parent(self, attributes: ProductRequest[Any], parent: Parent) -> Answer:

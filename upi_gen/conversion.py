@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
+from itertools import takewhile
 from typing import Any, TypeVar
 
 from attrs import evolve
@@ -88,38 +89,34 @@ def _request_writer(cls: type[ProductRequest[Any]]) -> Callable[[Any], Json]:
 
 def _record_writer(cls: type[ProductRecord[Any, Any]]) -> Callable[[Any], Json]:
     product = _product(cls)
-    header, write_attributes = product.header_json, product.write_attributes
-    write_derived = _derived_writer(product)
-
-    def write(record: ProductRecord[Any, Any]) -> Json:
-        if record.stored is not None:
-            stored: Json = _copy(record.stored)
-            return stored
-        wire = {
-            "TemplateVersion": record.template_version,
-            "Header": header.copy(),
-            "Attributes": write_attributes(record.attributes),
-            "Derived": write_derived(record.derived),
-        }
-        if record.identifier is not None:
-            fields = zip(_IDENTIFIER_FIELDS, record.identifier, strict=True)
-            wire["Identifier"] = {name: value for name, value in fields if value is not None}
-        return wire
-
-    return write
-
-
-def _derived_writer(product: Product) -> Callable[[Any], Json]:
-    source = Source(f"derived writer of {product.name}")
-    with source.function("write", "derived") as name:
-        source.line("wire = {}")
-        for field in product.derived_fields:
+    source = Source(f"hook of {product.name}")
+    with source.function("write", "record") as name:
+        source.line(f"if record.stored is not None: return {source.constant(_copy)}(record.stored)")
+        source.line("value = record.derived")
+        always = takewhile(lambda f: not f.optional and "/" not in f.path, product.derived_fields)
+        entries = [f"{field.path!r}: value.{field.attribute}" for field in always]
+        source.line(f"derived = {{{', '.join(entries)}}}")
+        for field in product.derived_fields[len(entries) :]:
             *outer, key = keys(field.path)
-            holder = "wire" + "".join(f".setdefault({each!r}, {{}})" for each in outer)
-            guard = f"if derived.{field.attribute} is not None: " if field.optional else ""
-            source.line(f"{guard}{holder}[{key!r}] = derived.{field.attribute}")
+            holder = "derived" + "".join(f".setdefault({each!r}, {{}})" for each in outer)
+            guard = f"if value.{field.attribute} is not None: " if field.optional else ""
+            source.line(f"{guard}{holder}[{key!r}] = value.{field.attribute}")
+        header, attributes = map(source.constant, (product.header_json, product.write_attributes))
+        source.line(
+            f"wire = {{'TemplateVersion': record.template_version, 'Header': {header}.copy(),"
+            f" 'Attributes': {attributes}(record.attributes), 'Derived': derived}}"
+        )
+        with source.block("if record.identifier is not None"):
+            source.line(
+                f"wire['Identifier'] = {source.constant(_identifier_json)}(record.identifier)"
+            )
         source.line("return wire")
     return source.compile(name)
+
+
+def _identifier_json(identifier: Identifier) -> Json:
+    fields = zip(_IDENTIFIER_FIELDS, identifier, strict=True)
+    return {name: value for name, value in fields if value is not None}
 
 
 def _structure_request(wire: object, cls: type[ProductRequest[Any]]) -> ProductRequest[Any]:

@@ -69,11 +69,11 @@ def derive(normal: Normal[RecordT_co]) -> Result[Resolution[RecordT_co], Rejecti
     """Work out the record's classification and names, and its UPI if the reference holds one."""
     if not isinstance(normal, Normal):
         raise TypeError("derive takes the result of normalize")
-    record, inferred = normal.request.product.derive(normal.request, normal.reference)
-    notices = normal.notices + inferred
-    if normal.reference is NO_REFERENCE:
-        return Success(Resolution(record, notices))
-    return Success(Resolution(*identify(record, notices, normal.reference)))
+    product, reference = normal.request.product, normal.reference
+    record, inferred = product.derive(normal.request, reference)
+    if reference.may_hold(product.header.use_case):
+        return Success(Resolution(*identify(record, normal.notices + inferred, reference)))
+    return Success(Resolution(record, normal.notices + inferred))
 
 
 @overload

@@ -35,7 +35,7 @@ class StoredRecord(NamedTuple):
         """A text field from whichever section holds it, which differs by product."""
         for section in ("Identifier", "Header", "Attributes", "Derived"):
             fields = self.json.get(section)
-            if isinstance(fields, Mapping) and isinstance(value := fields.get(name), str):
+            if isinstance(fields, (dict, Mapping)) and isinstance(value := fields.get(name), str):
                 return value
         return None
 
@@ -65,6 +65,9 @@ class Reference(Protocol):
 
     def record(self, upi: str) -> StoredRecord | None:
         """The record with this UPI, whatever its status."""
+
+    def may_hold(self, use_case: str) -> bool:
+        """False if no record has this `UseCase`, which spares a look-up. True is always safe."""
 
     def matches(self, key: str) -> Sequence[StoredRecord]:
         """Every record with this `product_key`, whatever its status."""
@@ -111,6 +114,7 @@ class InMemoryReference:
         self._products: dict[str, list[StoredRecord]] = {}
         for stored in self._records.values():
             self._products.setdefault(product_key(stored.json), []).append(stored)
+        self._use_cases = {stored.field("UseCase") for stored in self._records.values()}
         self._names = dict(names or {})
         self._isins = dict(isins or {})
         self._has_indices = proprietary_indices is not None
@@ -121,6 +125,9 @@ class InMemoryReference:
 
     def record(self, upi: str) -> StoredRecord | None:
         return self._records.get(upi)
+
+    def may_hold(self, use_case: str) -> bool:
+        return use_case in self._use_cases
 
     def matches(self, key: str) -> Sequence[StoredRecord]:
         return self._products.get(key, ())

@@ -6,11 +6,13 @@ Every contender reads the same lines and writes a line for each, with the same J
 rounds are interleaved and the best one counts, so a busy moment does not favour anyone.
 """
 
+import copy
 import json
 import os
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -107,12 +109,18 @@ def throughput(templates, sampler, among, count):
         f"dsb://local/codesets/{path.name}": json.loads(path.read_bytes())
         for path in templates.glob("codesets/*.json")
     }
+    looking_up = copy.copy(sampler.reference)
+    looking_up.may_hold = lambda use_case: True
+    sampler.reference.may_hold = lambda use_case: False  # Finding a UPI is a further job.
     resolver = Resolver(reference=sampler.reference)
     assert set(answer_lines(resolver, entries)[1]) == {"derived"}
     works = {
         name: peer(compile_schema, schemas, codesets) for name, compile_schema in PEERS.items()
     }
-    works["upi-gen"] = lambda batch: answer_lines(resolver, batch)
+    works["upi-gen"] = partial(answer_lines, resolver)
+    works["upi-gen, and a look-up in memory"] = partial(
+        answer_lines, Resolver(reference=looking_up)
+    )
     jobs = {
         name: lambda work=work: [work(batch) and None for batch in batches]
         for name, work in works.items()

@@ -66,6 +66,9 @@ class Library:
         rows = self._database.rows(BY_UPI, (upi,))
         return stored(rows[0]) if rows else None
 
+    def may_hold(self, use_case: str) -> bool:
+        return True
+
     def matches(self, key: str) -> Sequence[StoredRecord]:
         return list(map(stored, self._database.rows(BY_PRODUCT, (digest(key),))))
 

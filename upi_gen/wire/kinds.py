@@ -138,10 +138,14 @@ class Text(Kind):
         self.pattern = pattern
         self.name = name
 
+    @cached_property
+    def _compiled(self) -> re.Pattern[str]:
+        return re.compile(self.pattern or "")
+
     def read(self, value: object) -> object | None:
         if not (isinstance(value, str) and value.isprintable() and value.strip()):
             return None
-        return str(value) if not self.pattern or re.fullmatch(self.pattern, value) else None
+        return str(value) if not self.pattern or self._compiled.fullmatch(value) else None
 
     def fault(self, value: object, path: str, label: str) -> Problem:
         if not isinstance(value, str):

@@ -108,7 +108,10 @@ class _Body:
         assert isinstance(field.type, Kind)
         if self.is_request or isinstance(field.type, Date | Number | ListOf):
             return f"{self.source.constant(field.type.write)}({value})"
-        return f"str({value})" if isinstance(field.type, Codes) and field.type.enum else value
+        if isinstance(field.type, Codes) and field.type.enum:
+            plain = {member: member.value for member in field.type.enum}
+            return f"{self.source.constant(plain)}[{value}]"  # Sooner than str() of a member.
+        return value
 
     def layout(self, layout: Layout, value: str, place: _Place) -> None:
         if isinstance(layout, Part):
