@@ -18,6 +18,7 @@ from upi_gen.library.schema import APPLICATION_ID, FORMAT_VERSION, STATEMENTS
 _PATIENCE = 900
 """Seconds to wait for another writer, which may be importing a full download."""
 
+_ANY_READ = "PRAGMA schema_version"
 _NO_LOG = ("SQLITE_READONLY_DIRECTORY", "SQLITE_CANTOPEN")
 
 
@@ -73,9 +74,9 @@ class Database:
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         """A connection whose queries all see one state of the library."""
-        with self._transaction(
-            "PRAGMA schema_version", "BEGIN", "PRAGMA schema_version"
-        ) as connection:
+        with self._lent() as connection:
+            connection.execute("BEGIN")
+            _patiently(connection, _ANY_READ)
             yield connection
 
     @contextmanager
@@ -83,17 +84,22 @@ class Database:
         """A connection whose changes are all kept, or none."""
         if not self.writable:
             raise self._refuse("the library was opened for reading: pass create=True to change it")
-        with self._transaction("PRAGMA journal_mode = WAL", "BEGIN IMMEDIATE") as connection:
+        with self._lent() as connection:
+            # Until a read has opened the log, a process that is leaving may turn it off again.
+            while _patiently(connection, "PRAGMA journal_mode = WAL") == [("wal",)]:
+                _patiently(connection, _ANY_READ)
+                if _patiently(connection, "PRAGMA journal_mode") == [("wal",)]:
+                    break
+            _patiently(connection, "BEGIN IMMEDIATE")
             yield connection
 
     @contextmanager
-    def _transaction(self, first: str, *opening: str) -> Iterator[sqlite3.Connection]:
+    def _lent(self) -> Iterator[sqlite3.Connection]:
+        """A connection whose transaction is committed at the end, or else rolled back."""
         try:
-            connection, _ = self._start(first)
+            connection, _ = self._start(_ANY_READ)
             try:
                 with connection:
-                    for statement in opening:
-                        _patiently(connection, statement)
                     yield connection
             finally:
                 self._give_back(connection)
@@ -242,7 +248,7 @@ def _leave(idle: list[_Connection]) -> None:
         while True:
             with closing(idle.pop()) as connection, suppress(sqlite3.Error):
                 connection.execute("PRAGMA busy_timeout = 0")
-                connection.execute("PRAGMA schema_version").fetchall()
+                connection.execute(_ANY_READ).fetchall()
                 connection.execute("PRAGMA journal_mode = DELETE").fetchall()
 
 

@@ -39,7 +39,7 @@ _Entry = tuple[int, Json | Problem]
 
 _CACHE_KIB = 64_000
 _BATCH = 64
-_JSON_LINE = re.compile(r'^\s*\{\s*"', re.MULTILINE)
+_JSON_LINE = re.compile(r'^[ \t]*\{\s*"', re.MULTILINE)
 _STRAY = re.compile("[\udc80-\udcff]")
 _LEARN = """
     INSERT INTO learnt_names VALUES (?, ?, ?) ON CONFLICT (id)

@@ -45,7 +45,7 @@ class Indexer(dict[tuple[str, object], str]):
         """A record's two columns in the index: its UPI, and all else."""
         fields = dict(fields)
         fields.pop(_TIME, None)
-        upi = fields.pop(UPI_PATH)
+        upi = str(fields.pop(UPI_PATH))
         rest = []
         if not _PLAIN.issuperset(map(type, fields.values())):
             unusual = [path for path, value in fields.items() if type(value) not in _PLAIN]
