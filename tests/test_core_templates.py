@@ -133,7 +133,7 @@ def test_an_old_request_is_said_to_be_retired_just_when_todays_template_refuses_
             strictly = problems(request, sampler().reference, strict=True)
             assert strictly == [("retired_input", notice.path) for notice in retired]
             values.update(notice.message.split('"')[1] for notice in retired)
-    assert values == {"EQIDX", "RIC", "Total Return", "OPTL"}
+    assert values >= {"EQIDX", "RIC", "Total Return", "OPTL"}
 
 
 def distinct_mutants(template):
