@@ -23,6 +23,13 @@ def text(page):
     return page.read_text(encoding="utf-8")
 
 
+def first_command():
+    """The README's first command and its output, less the installing that CI does for real."""
+    pattern = r"```sh\n.*?&& (\.venv/bin/upi-gen .*)\n```\n\n```text\n((?s:.*?))```"
+    command, output = re.search(pattern, text(ROOT / "README.md")).groups()
+    return f"$ {command.replace('.venv/bin/', '')}\n{output}"
+
+
 def run_console(block):
     for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         command, expected = re.match(r"((?:.*\\\n)*.*)\n((?s:.*))", step).groups()
@@ -44,6 +51,8 @@ def test_every_example_gives_the_output_shown(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "docs" / "examples")
     monkeypatch.chdir(tmp_path)
     names = {}
+    if page.name == "README.md" and page.parent == ROOT:
+        run_console(first_command())
     for language, block in BLOCK.findall(text(page)):
         if language == "console":
             run_console(block)
