@@ -207,3 +207,12 @@ def test_version_and_help_name_the_program_and_every_command():
     assert run("--version").stdout.decode().split() == ["upi-gen,", "version", __version__]
     shown = run("--help").stdout.decode()
     assert all(f"\n  {name} " in shown for name in COMMANDS)
+
+
+def test_answers_keep_the_order_of_the_input_whatever_order_the_work_takes(tmp_path):
+    lines = [b"{oops", *REQUESTS.read_bytes().splitlines()] * 3
+    (tmp_path / "in.jsonl").write_bytes(b"\n".join(lines))
+    found = answers(run("resolve", "in.jsonl", cwd=tmp_path))
+    assert [each["source"] for each in found] == [f"in.jsonl:{n}" for n in range(1, 13)]
+    classes = [each["record"] and each["record"]["Header"]["AssetClass"] for each in found]
+    assert classes == [None, "Rates", "Foreign_Exchange", "Equity"] * 3

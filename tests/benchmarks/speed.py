@@ -3,7 +3,7 @@
     python -m tests.benchmarks.speed TEMPLATES_DIR
 
 Every contender reads the same lines and writes a line for each, with the same JSON library. The
-rounds are interleaved and the best one counts, so a busy moment does not favour anyone.
+rounds are interleaved, so a busy moment favours no one. A ratio is the median of the rounds.
 """
 
 import copy
@@ -13,7 +13,9 @@ import subprocess
 import sys
 import time
 from functools import partial
+from operator import itemgetter
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import click
@@ -29,7 +31,7 @@ from tests.sampling import Sampler
 from upi_gen import resolve
 from upi_gen.answers import Resolver
 from upi_gen.catalog import products
-from upi_gen.files.json_job import answer_lines
+from upi_gen.files.json_job import answer_entry, answer_lines
 from upi_gen.files.json_text import dumps
 
 BATCH = 1000
@@ -49,12 +51,13 @@ def with_jsonschema_rs(template, codesets):
     return jsonschema_rs.Draft4Validator(template, retriever=codesets.get).validate
 
 
+def with_fastjsonschema_inlined(template, codesets):
+    return with_fastjsonschema(inlined(template, codesets), codesets)
+
+
 PEERS = {
     "jsonschema": with_jsonschema,
     "fastjsonschema": with_fastjsonschema,
-    "fastjsonschema, code sets inlined": lambda template, codesets: with_fastjsonschema(
-        inlined(template, codesets), codesets
-    ),
     "jsonschema-rs": with_jsonschema_rs,
 }
 
@@ -84,15 +87,24 @@ def peer(compile_schema, schemas, codesets):
     return job
 
 
-def best_of(rounds, clock, jobs):
-    """The least time that each job took."""
-    best = dict.fromkeys(jobs, float("inf"))
+def interleaved(rounds, clock, jobs):
+    """The time that each job took, in each round."""
+    times = {name: [] for name in jobs}
     for _ in range(rounds):
         for name, job in jobs.items():
             start = clock()
             job()
-            best[name] = min(best[name], clock() - start)
-    return best
+            times[name].append(clock() - start)
+    return times
+
+
+def ratio(times, others):
+    ratios = [one / other for one, other in zip(times, others, strict=True)]
+    return f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+
+
+def one_at_a_time(resolver, entries):
+    return [dumps(answer_entry(resolver, entry).json(entry[0])) for entry in entries]
 
 
 def throughput(templates, sampler, among, count):
@@ -121,15 +133,20 @@ def throughput(templates, sampler, among, count):
     works["upi-gen, and a look-up in memory"] = partial(
         answer_lines, Resolver(reference=looking_up)
     )
+    works["upi-gen, one request at a time"] = partial(one_at_a_time, resolver)
+    tuned = peer(with_fastjsonschema_inlined, schemas, codesets)
+    works["fastjsonschema, inlined and sorted"] = lambda batch: tuned(
+        sorted(batch, key=itemgetter(2))
+    )
     jobs = {
         name: lambda work=work: [work(batch) and None for batch in batches]
         for name, work in works.items()
     }
-    best = best_of(5, time.process_time, jobs)
+    times = interleaved(7, time.process_time, jobs)
     print(f"{len(entries):,} distinct requests over {len(among)} products, on one core")
-    for name, seconds in best.items():
-        ratio = seconds / best["upi-gen"]
-        print(f"  {name:34}{seconds / len(entries) * 1e6:8.1f} µs  {ratio:6.2f} times our time")
+    for name, own in times.items():
+        each = median(own) / len(entries) * 1e6
+        print(f"  {name:36}{each:6.1f} µs  {ratio(own, times['upi-gen'])} times our time")
     return requests
 
 
@@ -146,11 +163,9 @@ def cold_start(folder):
         "imports": command(sys.executable, "-c", "import cattrs, returns.result"),
         "request": command(*COMMAND, "resolve", one),
     }
-    imports, request = best_of(20, time.perf_counter, jobs).values()
-    print(
-        f"One request from a cold start: {request * 1000:.0f} ms, against {imports * 1000:.0f} ms"
-    )
-    print(f"  to import cattrs and returns: {request / imports:.2f} times")
+    imports, request = interleaved(21, time.perf_counter, jobs).values()
+    print(f"One request from a cold start: {median(request) * 1000:.0f} ms")
+    print(f"  {ratio(request, imports)} times the time to import cattrs and returns")
 
 
 def two_jobs(folder, requests, count):
@@ -158,14 +173,14 @@ def two_jobs(folder, requests, count):
     many = folder / "many.jsonl"
     many.write_bytes(b"".join(lines[index % len(lines)] for index in range(count)))
     jobs = {n: command(*COMMAND, "resolve", many, "--jobs", n, "-o", os.devnull) for n in "12"}
-    one, two = best_of(3, time.perf_counter, jobs).values()
-    print(f"{count:,} lines through the command: {one:.1f} s, and {two:.1f} s with --jobs 2:")
-    print(f"  {one / two:.2f} times the rate")
+    one, two = interleaved(3, time.perf_counter, jobs).values()
+    print(f"{count:,} lines through the command: {median(one):.1f} s")
+    print(f"  {ratio(one, two)} times the rate with --jobs 2")
 
 
 @click.command(help=__doc__)
 @click.argument("templates", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--requests", "count", default=20_000, show_default=True)
+@click.option("--requests", "count", default=10_000, show_default=True)
 @click.option("--lines", default=1_000_000, show_default=True, help="For --jobs.")
 def main(templates, count, lines):
     among = [product for product in products() if product.header.level == "UPI"]
