@@ -9,7 +9,6 @@ from functools import cache
 from types import MappingProxyType
 
 import cattrs
-import orjson
 import pytest
 from attrs import evolve, fields_dict, has
 from hypothesis import given, settings
@@ -37,6 +36,7 @@ from upi_gen.answers import Resolver
 from upi_gen.catalog import load
 from upi_gen.codes import IdSource, OptionType, TermUnit
 from upi_gen.explanation import replay
+from upi_gen.files.json_text import dumps, loads
 from upi_gen.products import PRODUCTS
 from upi_gen.reading import read_thoroughly
 from upi_gen.values import Basket, Commodity, RateLeg, Security, Term
@@ -168,7 +168,7 @@ def test_the_order_of_keys_and_the_class_of_a_mapping_mean_nothing(request, rng)
 def test_no_json_value_raises_and_every_rejection_can_be_written_out(request, strict):
     answer = Resolver(reference=reference(), strict=strict, explain=True).answer(request)
     assert (answer.status == "rejected") == bool(answer.problems) == (answer.record is None)
-    assert orjson.loads(orjson.dumps(answer.json(""), default=str))["status"] == answer.status
+    assert loads(dumps(answer.json(""), default=str))["status"] == answer.status
 
 
 @given(damaged_requests())
