@@ -168,7 +168,7 @@ def test_the_order_of_keys_and_the_class_of_a_mapping_mean_nothing(request, rng)
 def test_no_json_value_raises_and_every_rejection_can_be_written_out(request, strict):
     answer = Resolver(reference=reference(), strict=strict, explain=True).answer(request)
     assert (answer.status == "rejected") == bool(answer.problems) == (answer.record is None)
-    assert loads(dumps(answer.json(""), default=str))["status"] == answer.status
+    assert loads(dumps(answer.json("")))["status"] == answer.status
 
 
 @given(damaged_requests())

@@ -49,12 +49,10 @@ def nearest(text: str, candidates: tuple[str, ...]) -> tuple[str, ...]:
 def _alike(wanted: str, keys: Collection[str]) -> list[str]:
     from difflib import get_close_matches
 
-    if len(wanted) <= _SHORT_CODE:
-        # One letter away from a currency is another currency, not a slip of the hand.
-        close = [key for key in keys if sorted(key) == sorted(wanted)]
-        return close + [key for key in keys if wanted and key.startswith(wanted)]
-    holding = sorted((key for key in keys if wanted in key), key=len)
-    return list(dict.fromkeys(holding + get_close_matches(wanted, keys, cutoff=0.65)))
+    holding = sorted((key for key in keys if len(wanted) > 1 and wanted in key), key=len)
+    # One letter away from a currency is another currency, not a slip of the hand.
+    fair = [key for key in keys if len(key) > _SHORT_CODE or set(key) == set(wanted)]
+    return list(dict.fromkeys(holding + get_close_matches(wanted, fair, cutoff=0.65)))
 
 
 @lru_cache(maxsize=128)
