@@ -185,6 +185,9 @@ class Derivation:
 
     def _rule(self, row: Row) -> Value:
         call = self.composer.call(row, self.part, self.rows)
+        for table in filter(None, map(self.words.lookups.get, row.phrases("using"))):
+            if set(table.results.values()) <= self.words.cfi_groups.keys():
+                self._require_stated_letters(row, table)
         arguments = [self._named(row, name, "on") for name in call.on]
         code = call.written([argument.code for argument in arguments])
         inferred = tuple(each for argument in arguments for each in argument.inferred)
@@ -264,12 +267,7 @@ class Derivation:
             value = evolve(value, possible=dict.fromkeys(lookup.results, row), optional=False)
         if value.possible is None:
             row.fail("template", f"{name} has no list of values, so it cannot be looked up")
-        for each, origin in value.possible.items():
-            if each not in lookup.results and self.gaps is not None:
-                self.gaps.append(Gap(each, lookup))
-            elif each not in lookup.results:
-                column = next((c for c, cell in origin.cells.items() if cell == each), "template")
-                origin.fail(column, f"{each!r} has no {lookup.place}, which {self.part.name} needs")
+        self._require(lookup, value.possible)
         possible = {lookup.results[each]: row for each in value.possible if each in lookup.results}
         doubtful = [each in lookup.inferred for each in value.possible]
         reference = f"{lookup.module}.{constant(table)}"
@@ -281,6 +279,27 @@ class Derivation:
             return evolve(_text(lookup.results[value.text], row), inferred=inferred)
         code = f"{reference}.get({value.code})" if value.optional else f"{reference}[{value.code}]"
         return Value(code, possible, None, value.optional, inferred)
+
+    def _require(self, lookup: Lookup, values: dict[str, Row], column: str = "template") -> None:
+        """Each value has a result. A gap is named at the value's own cell, or else at `column`."""
+        for each, origin in values.items():
+            if each not in lookup.results and self.gaps is not None:
+                self.gaps.append(Gap(each, lookup))
+            elif each not in lookup.results:
+                at = next((name for name, cell in origin.cells.items() if cell == each), column)
+                origin.fail(at, f"{each!r} has no {lookup.place}, which {self.part.name} needs")
+
+    def _require_stated_letters(self, row: Row, groups: Lookup) -> None:
+        """Where a request states its own CFI group, a rule looks the letters up at run time."""
+        stated = [each.type for each in self.part.fields if each.attribute in row.names("on")]
+        parts = [each for each in stated if isinstance(each, Part)]
+        for fields in (branch for part in parts for branch in part.branches.values()):
+            name = " ".join(field.fixed for field in fields if field.fixed)
+            self._require(groups, {name: row}, "using")
+            lists = {each.record: each.type for each in fields if isinstance(each.type, CodeList)}
+            for position, field in self.words.cfi_fields.items():
+                if position[:2] == groups.results.get(name) and field in lists:
+                    self._require(self.words.lookups[position], lists[field].rows)
 
     def _named(self, row: Row, name: str, column: str) -> Value:
         if name in self.rows:

@@ -17,6 +17,7 @@ DELIVERY = {"owner": "delivery"}
 SHORT_NAME = {"owner": "Rates.Swap.Basis_OIS", "field": "ShortName"}
 CHECK = {"owner": "two_currencies"}
 NESTED = {"owner": "nested_contract"}
+NAMELESS = "fx_forward distinct_pair spot forward_price delivery"
 CITED = {"evidence": "document", "source": "templates"}
 
 
@@ -113,6 +114,13 @@ ADDITIONS = [
         "duplicate 'delivery_type'",
     ),
     ("codes.csv", {"list": "notional_schedules", "value": "Bullet"}, "value", "no letter for SR4"),
+    ("codes.csv", {"list": "further_groupings", "value": "Art"}, "value", "no letter for MM3"),
+    (
+        "products.csv",
+        {"product": "Rates.Swap.Nameless", "level": "UPI", "includes": NAMELESS},
+        "includes",
+        "nothing derives its ShortName",
+    ),
     ("codes.csv", {"list": "exercise_styles", "value": "ASIA"}, "value", "no result for style_"),
     ("codes.csv", {"list": "term_units", "value": "Days"}, "value", "would both be TermUnit.DAYS"),
     ("codes/currencies.csv", {"value": "EUR"}, "value", "duplicate 'EUR'"),

@@ -8,7 +8,7 @@ from codegen.derivation import Derivation, Gap, Output
 from codegen.diff.code_lists import CodeLists
 from codegen.diff.departures import Departures
 from codegen.diff.entries import Entry, Finding, Place, Uses, cited, gathered
-from codegen.diff.gaps import gap_entries, stated_cfi_gaps
+from codegen.diff.gaps import gap_entries
 from codegen.diff.records import Records
 from codegen.diff.release import Header, Release
 from codegen.diff.requests import Requests
@@ -60,7 +60,7 @@ class Comparison:
         ]
 
     def _outputs(self, product: Product) -> list[Output]:
-        gaps = list(stated_cfi_gaps(self.words, product.part))
+        gaps: list[Gap] = []
         outputs = Derivation(self.composer, product.part, gaps=gaps).outputs()
         self.gaps += [(product.name, gap) for gap in gaps]
         return outputs

@@ -9,9 +9,8 @@ from codegen.derivation import Gap
 from codegen.diff.edits import Edit
 from codegen.diff.entries import Entry
 from codegen.diff.forms import listed, quoted
-from codegen.model import Part
 from codegen.naming import constant
-from codegen.vocabulary import CodeList, Vocabulary
+from codegen.vocabulary import Vocabulary
 
 
 def gap_entries(gaps: Iterable[tuple[str, Gap]]) -> Iterator[Entry]:
@@ -23,36 +22,6 @@ def gap_entries(gaps: Iterable[tuple[str, Gap]]) -> Iterator[Entry]:
         what, _, table = place.rpartition(" in ")
         headline = f"{quoted(value)} has no {what.replace('letter', 'CFI letter', 1)}"
         yield Entry("Missing", headline, f"Add a row to {table}.", tuple(sorted(products)))
-
-
-def stated_cfi_gaps(words: Vocabulary, part: Part) -> Iterator[Gap]:
-    """The missing letters where a request states its own CFI group.
-
-    A rule looks those up, so the generator cannot see that one is missing.
-    """
-    for row in part.derivations:
-        for table in (
-            words.lookups[name] for name in row.phrases("using") if name in words.lookups
-        ):
-            if not set(table.results.values()) <= words.cfi_groups.keys():
-                continue
-            stated = [each.type for each in part.fields if each.attribute in row.names("on")]
-            branches = [
-                e for each in stated if isinstance(each, Part) for e in each.branches.values()
-            ]
-            for fields in branches:
-                name = " ".join(field.fixed for field in fields if field.fixed)
-                if name not in table.results:
-                    yield Gap(name, table)
-                    continue
-                lists = {f.record: f.type for f in fields if isinstance(f.type, CodeList)}
-                for position, field in words.cfi_fields.items():
-                    if position.startswith(table.results[name]) and field in lists:
-                        letters = words.lookups[position]
-                        missing = (
-                            each for each in lists[field].rows if each not in letters.results
-                        )
-                        yield from (Gap(value, letters) for value in missing)
 
 
 def rule_entries(root: Path, edits: Iterable[Edit], words: Vocabulary) -> Iterator[Entry]:

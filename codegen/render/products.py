@@ -14,6 +14,7 @@ from codegen.render.parents import MODULE, render_parent
 from codegen.vocabulary import CodeList, Scalar
 
 _VERSION = "TemplateVersion"
+_IN_EVERY_RECORD = (_VERSION, "ClassificationType", "ShortName")
 _PYTHON_TYPES = {
     "integer": "int",
     "text": "str",
@@ -92,8 +93,9 @@ class _Module:
         self.layouts = Layouts(composer.vocabulary, product.module)
         self.derivation = Derivation(composer, self.part)
         outputs = {output.path: output for output in self.derivation.outputs()}
-        if _VERSION not in outputs:
-            product.row.fail("includes", f"nothing derives its {_VERSION}")
+        for field in _IN_EVERY_RECORD:
+            if field not in outputs:
+                product.row.fail("includes", f"nothing derives its {field}")
         self.version = outputs.pop(_VERSION)
         self.derived = list(outputs.values())
 
