@@ -5,12 +5,11 @@ import io
 import json
 
 import openpyxl
-from click.testing import CliRunner
 
+from tests.running import invoke
 from upi_gen.answers import Resolver
 from upi_gen.blotters.checking import check_row
 from upi_gen.blotters.rows import RowReader
-from upi_gen.cli import cli
 
 SWAP = {
     "Product": "Rates.Swap.Fixed_Float",
@@ -79,12 +78,6 @@ def save_workbook(path, sheets, formats=()):
             page[cell].number_format = number_format
     book.save(path)
     return path
-
-
-def invoke(*arguments):
-    return CliRunner().invoke(
-        cli, list(map(str, arguments)), env={"UPI_GEN_LIBRARY": None}, catch_exceptions=False
-    )
 
 
 def resolved(*arguments):

@@ -25,7 +25,7 @@ from upi_gen.reference import StoredRecord, product_key
 from upi_gen.rules.identifiers import UPI_ALPHABET, upi_check_character
 from upi_gen.rules.underliers import check_swap
 from upi_gen.wire.kinds import Codes, Date, Fixed, Integer, Kind, ListOf, Number, Text
-from upi_gen.wire.layout import Choice, Part
+from upi_gen.wire.layout import Part, walk
 from upi_gen.wire.shape import Object, OneOf
 
 _LISTED = 50
@@ -82,13 +82,7 @@ def with_identifier(record, upi, status="New"):
 
 def parts_of(layout):
     """Every part of a layout, itself included."""
-    if isinstance(layout, Choice):
-        for branch in layout.branches:
-            yield from parts_of(branch)
-    elif isinstance(layout, Part):
-        yield layout
-        for field in layout.fields:
-            yield from parts_of(field.type)
+    return [each for each in walk(layout) if isinstance(each, Part)]
 
 
 class Sampler:

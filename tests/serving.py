@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from tests.running import COMMAND, EXAMPLES, environment, run
+from tests.running import COMMAND, environment, run
+from tests.shelving import DOWNLOAD, write
 from upi_gen import resolve, to_json
 from upi_gen.catalog import example
 from upi_gen.files.json_text import dumps
 
 TOKEN = "a-secret-for-these-tests"
-DOWNLOAD = EXAMPLES / "dsb-download.records"
 SWAP_UPI = "QZLD2DP407JN"
 """That of `swap()`."""
 
@@ -103,19 +103,8 @@ def record_of(request, reference=None):
     return to_json(resolve(request, reference).unwrap().record)
 
 
-def write_records(path, records):
-    path.write_text("".join(f"{json.dumps(record)}\n" for record in records), encoding="utf-8")
-    return path
-
-
 def new_library(folder, *records):
     """A library of the records that the docs show, which the DSB issued, and of `records`."""
-    more = [write_records(folder / "more.records", records)] if records else []
+    more = [write(folder / "more.records", records)] if records else []
     run("import", "--library", folder / "dsb.db", DOWNLOAD, *more)
     return folder / "dsb.db"
-
-
-def downloaded():
-    """Those records, by UPI."""
-    records = map(json.loads, DOWNLOAD.read_text(encoding="utf-8").splitlines())
-    return {record["Identifier"]["UPI"]: record for record in records}

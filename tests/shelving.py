@@ -1,4 +1,4 @@
-"""Records, downloads and libraries for the library's tests."""
+"""Records, downloads and libraries for the tests of the library and the service."""
 
 import copy
 import csv

@@ -11,14 +11,13 @@ from tests.blotting import (
     SWAP_ATTRIBUTES,
     as_csv,
     checked,
-    invoke,
     refusal,
     resolved,
     save,
     save_workbook,
     table,
 )
-from tests.running import EXAMPLES, answers, run
+from tests.running import EXAMPLES, answers, invoke, run
 
 TRADES = [
     {"Trade": "001", "Client": "Société Générale", **SWAP},

@@ -10,7 +10,6 @@ from tests.blotting import (
     answer_to,
     as_csv,
     checked,
-    invoke,
     only_problem,
     request_of,
     resolved,
@@ -18,6 +17,7 @@ from tests.blotting import (
     save_workbook,
     table,
 )
+from tests.running import invoke
 
 IBM, APPLE = "US4592001014", "US0378331005"
 OPTION = {

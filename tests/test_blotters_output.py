@@ -11,8 +11,8 @@ import openpyxl
 import pytest
 from openpyxl.utils.escape import unescape
 
-from tests.blotting import SWAP, checked, invoke, refusal, resolved, save, save_workbook, table
-from tests.running import COMMAND, EXAMPLES, environment, run
+from tests.blotting import SWAP, checked, refusal, resolved, save, save_workbook, table
+from tests.running import COMMAND, EXAMPLES, environment, invoke, on_a_terminal, run
 from tests.worked_examples import starter_underliers
 from upi_gen import InMemoryReference, catalog
 from upi_gen.answers import Resolver
@@ -30,23 +30,6 @@ def workbook_of(source, *options):
     target = source.with_name("out.xlsx")
     assert invoke("resolve", source, "-o", target, *options).exit_code in (0, 1)
     return openpyxl.load_workbook(target)
-
-
-def on_a_terminal(*arguments):
-    import pty
-
-    ours, theirs = pty.openpty()
-    command = [*COMMAND, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=theirs, stderr=theirs, env=environment(TERM="xterm")):
-        os.close(theirs)
-        shown = b""
-        try:
-            while chunk := os.read(ours, 65536):
-                shown += chunk
-        except OSError:  # Linux's end of file.
-            pass
-    os.close(ours)
-    return shown
 
 
 def test_the_sample_shows_found_normalized_derived_and_rejected_trades(tmp_path):

@@ -1,46 +1,23 @@
 """`upi-gen products` and `upi-gen describe`."""
 
 import json
-import os
 import re
-import subprocess
-from contextlib import suppress
 from decimal import Decimal
 
 import pytest
-from click.testing import CliRunner
 
-from tests.running import COMMAND, environment, run
+from tests.running import invoke, on_a_terminal, run
 from tests.worked_examples import starter_reference
 from upi_gen import catalog, resolve
-from upi_gen.cli import cli
 from upi_gen.codes import currencies
 from upi_gen.products import PRODUCTS
 
 NESTED = "Other.Option.Non_Standard.InstRefDataReporting"
 
 
-def invoke(*arguments):
-    return CliRunner().invoke(cli, arguments, catch_exceptions=False)
-
-
 def described(name):
     """A description, with its lines unwrapped."""
     return " ".join(invoke("describe", name).stdout.split())
-
-
-def on_a_terminal(*arguments, columns):
-    pty = pytest.importorskip("pty")
-    reader, terminal = pty.openpty()
-    variables = environment(COLUMNS=str(columns), TERM="xterm")
-    with subprocess.Popen([*COMMAND, *arguments], stdout=terminal, stderr=terminal, env=variables):
-        os.close(terminal)
-        chunks = []
-        with suppress(OSError):  # Linux ends a terminal with an error.
-            while chunk := os.read(reader, 65536):
-                chunks.append(chunk)
-    os.close(reader)
-    return b"".join(chunks).decode()
 
 
 def without_styles(text):
@@ -73,7 +50,7 @@ def test_a_filter_that_leaves_nothing_says_so():
 
 @pytest.mark.parametrize("columns", [60, 120])
 def test_a_terminal_has_the_products_in_groups_with_every_name_whole(columns):
-    shown = without_styles(on_a_terminal("products", "equity", columns=columns))
+    shown = without_styles(on_a_terminal("products", "equity", COLUMNS=str(columns)).decode())
     names = [name for name in PRODUCTS if name.startswith("Equity")]
     assert re.findall(r"Equity\.\S+", shown) == names
     assert "Equity : Forward" in shown
@@ -81,7 +58,7 @@ def test_a_terminal_has_the_products_in_groups_with_every_name_whole(columns):
 
 
 def test_a_description_fits_a_terminal_and_has_no_styles_in_a_pipe():
-    shown = on_a_terminal("describe", "Credit.Swap.Index", columns=70)
+    shown = on_a_terminal("describe", "Credit.Swap.Index", COLUMNS="70").decode()
     assert shown != without_styles(shown)
     assert max(map(len, without_styles(shown).splitlines())) <= 70
     assert b"\x1b" not in run("describe", "Credit.Swap.Index").stdout

@@ -3,12 +3,11 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 
-from tests.running import COMMAND, EXAMPLES, answers, environment, run
+from tests.running import COMMAND, EXAMPLES, answers, environment, eventually, on_a_terminal, run
 
 REQUESTS = EXAMPLES / "requests.jsonl"
 SWAP = REQUESTS.read_bytes().splitlines()[0]
@@ -95,11 +94,7 @@ def test_the_table_shows_names_and_reasons_but_no_control_sequence():
 
 @linux
 def test_a_terminal_gets_the_table():
-    import pty
-
-    screen, terminal = pty.openpty()
-    subprocess.run([*COMMAND, "resolve", REQUESTS], stdout=terminal, env=environment(), check=True)
-    assert b"Short name" in os.read(screen, 10_000)
+    assert b"Short name" in on_a_terminal("resolve", REQUESTS)
 
 
 def start(*arguments, **options):
@@ -161,13 +156,6 @@ def group_of(process):
     return found
 
 
-def until(condition):
-    deadline = time.monotonic() + 60
-    while not (result := condition()) and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return result
-
-
 @linux
 @pytest.mark.parametrize(
     ("mishap", "status", "message"),
@@ -182,7 +170,7 @@ def test_a_mishap_leaves_no_output_and_no_process(tmp_path, mishap, status, mess
     with start("resolve", "-", "--jobs", 2, "-o", target, start_new_session=True) as process:
         process.stdin.write((SWAP + b"\n") * 12_000)
         process.stdin.flush()
-        workers = until(
+        workers = eventually(
             lambda: [n for n, line in group_of(process).items() if b"spawn_main" in line]
         )
         if mishap == "ctrl-c":
@@ -195,7 +183,7 @@ def test_a_mishap_leaves_no_output_and_no_process(tmp_path, mishap, status, mess
     assert process.returncode == status
     assert message in errors
     assert "Traceback" not in errors
-    assert until(lambda: not group_of(process))
+    assert eventually(lambda: not group_of(process))
     assert not target.exists()
     assert mishap == "kill" or not list(tmp_path.iterdir())
 

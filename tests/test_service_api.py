@@ -7,7 +7,8 @@ import pytest
 from jsonschema import Draft202012Validator
 from openapi_spec_validator import validate
 
-from tests.serving import SWAP_UPI, downloaded, new_library, record_of, serving, swap
+from tests.serving import SWAP_UPI, new_library, record_of, serving, swap
+from tests.shelving import RECORDS
 from upi_gen import request_from_record
 from upi_gen.catalog import example
 from upi_gen.products import PRODUCTS
@@ -16,7 +17,6 @@ from upi_gen.service.api import Api
 from upi_gen.service.app import routes
 
 OTC_OPTION = "Other.Option.Non_Standard.InstRefDataReporting"
-RECORDS = downloaded()
 OIS_SWAPS = ["QZH55DK310GD", "QZPB5VSBGRCD", "QZWP6249QPX9", "QZXQ4R16245X"]
 
 

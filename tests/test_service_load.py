@@ -5,7 +5,6 @@ import io
 import json
 import sqlite3
 import subprocess
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from itertools import count
@@ -14,18 +13,17 @@ import pytest
 from openpyxl import load_workbook
 from xlsxwriter import Workbook
 
-from tests.running import COMMAND, EXAMPLES, environment, run
+from tests.running import COMMAND, EXAMPLES, environment, eventually, run
 from tests.sampling import with_identifier
 from tests.serving import (
     SWAP_UPI,
-    downloaded,
     new_library,
     record_of,
     reply_on,
     serving,
     swap,
-    write_records,
 )
+from tests.shelving import RECORDS, write
 from upi_gen import request_from_record
 from upi_gen.rules.identifiers import UPI_ALPHABET, upi_check_character
 
@@ -48,13 +46,6 @@ def server(folder):
 
 def upload(server, content, name, **options):
     return server.call("POST", "/api/blotters", content, name=name, **options)
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def test_an_upload_comes_back_as_the_command_line_checks_it_and_issues_nothing(server, folder):
@@ -152,10 +143,10 @@ def made_up_records(how_many):
 def test_sixteen_clients_get_right_answers_while_an_import_runs(tmp_path):
     library, old, new = (
         new_library(tmp_path),
-        list(downloaded().values()),
+        list(RECORDS.values()),
         list(made_up_records(5_000)),
     )
-    command = [*COMMAND, "import", "--library", library, write_records(tmp_path / "new", new)]
+    command = [*COMMAND, "import", "--library", library, write(tmp_path / "new", new)]
 
     def client(number):
         """Ask until the import is over, and say in which states it saw the library."""

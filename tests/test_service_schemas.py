@@ -7,7 +7,8 @@ from jsonschema_rs import Draft4Validator, meta
 
 from tests.mutations import mutants, nodes, replaced
 from tests.sampling import Sampler, with_identifier
-from tests.serving import downloaded, record_of
+from tests.serving import record_of
+from tests.shelving import RECORDS
 from tests.templates import FLAT, TODAY, request_templates
 from tests.test_core_templates import distinct_mutants, explored
 from upi_gen import catalog, schemas
@@ -51,7 +52,7 @@ def test_each_products_requests_and_records_meet_their_schemas():
 
 
 def test_a_record_with_a_field_added_or_retyped_is_refused():
-    for record in downloaded().values():
+    for record in RECORDS.values():
         record["Derived"].pop("CFI", None)
         assert of_record(record).is_valid(record)
         for kind, path, mutant in mutants(record):

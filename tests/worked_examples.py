@@ -3,14 +3,12 @@
 import re
 from functools import cache, reduce
 from operator import getitem
-from pathlib import Path
 
 from codegen.composition import Composer
 from codegen.examples import read_examples
+from tests.running import ROOT
 from upi_gen import InMemoryReference, resolve, to_json
 from upi_gen.answers import Resolver
-
-ROOT = Path(__file__).resolve().parent.parent
 
 
 @cache
