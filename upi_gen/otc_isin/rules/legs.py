@@ -101,6 +101,27 @@ def check_half_priced(leg: PricedCommodity | None, other: PricedCommodity | None
     return None
 
 
+def check_lone_piece(
+    currency: str | None,
+    rates: RateSet | None,
+    commodity: PricedCommodity | None,
+    other_currency: str | None,
+    other_rates: RateSet | None,
+    other_commodity: PricedCommodity | None,
+) -> Problem | None:
+    """A rate or a commodity that stays behind while the rest of its leg moves gets a notice."""
+    first = currency, sort_underliers(reduce_shared_term(rates)), sort_underliers(commodity)
+    second = (
+        other_currency,
+        sort_underliers(reduce_shared_term(other_rates)),
+        sort_underliers(other_commodity),
+    )
+    lone = (rates and not other_rates) or (commodity and not other_commodity)
+    if lone and _in_order(first, second) != (first, second):
+        return problem("inferred", what="That a lone rate or commodity stays while its leg moves")
+    return None
+
+
 def check_block_order(other_currency: str | None, other_leg: object) -> Problem | None:
     """An asset class with two legs or two currencies is ordered by itself, and gets a notice."""
     if other_currency is None and other_leg is None:

@@ -52,6 +52,12 @@ def check_list_order(underliers: object) -> Problem | None:
     return None
 
 
+def check_joined_order(indices: Names | None, isins: Names | None) -> Problem | None:
+    """An equity index that joins other ISINs is sorted among them, and gets a notice."""
+    _, joined = index_names_to_isins(indices, isins)
+    return None if check_list_order(isins) else check_list_order(joined)
+
+
 def sort_underliers(underliers: T) -> T:
     """Sort a list of underliers and drop repeats. Each OTHER is a different underlier, and stays.
 

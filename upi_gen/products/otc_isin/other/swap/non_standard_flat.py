@@ -18,6 +18,7 @@ from upi_gen.otc_isin.rules.dependencies import (
 )
 from upi_gen.otc_isin.rules.legs import (
     check_half_priced,
+    check_lone_piece,
     check_rate_case_twins,
     check_rates_differ,
     order_whole_legs,
@@ -25,6 +26,7 @@ from upi_gen.otc_isin.rules.legs import (
 from upi_gen.otc_isin.rules.lists import (
     check_index_is_listed,
     check_isin_or_otc_isin,
+    check_joined_order,
     check_list_order,
     check_listed_lei,
     index_names_to_isins,
@@ -439,6 +441,25 @@ PRODUCT = Product(
                 ("commodity_leg", "other_commodity_leg"),
                 at="other_commodity_leg",
                 source="Cross-asset rules §3.2; Flat templates",
+            ),
+            Check(
+                check_joined_order,
+                ("indices", "isins"),
+                at="isins",
+                source="Cross-asset rules §3.3",
+            ),
+            Check(
+                check_lone_piece,
+                (
+                    "notional_currency",
+                    "leg",
+                    "commodity_leg",
+                    "other_notional_currency",
+                    "other_leg",
+                    "other_commodity_leg",
+                ),
+                at="notional_currency",
+                source="Cross-asset rules §3.2; Rules v5 §4.2",
             ),
             Check(
                 check_mixed_series,
