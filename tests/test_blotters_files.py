@@ -4,6 +4,7 @@ import json
 from datetime import datetime
 from zipfile import ZipFile
 
+import openpyxl
 import pytest
 
 from tests.blotting import (
@@ -239,3 +240,49 @@ def test_blotters_and_json_may_be_given_together(tmp_path):
         ("", SWAP["Product"], ""),
         ("", SWAP["Product"], "Rates"),
     ]
+
+
+FORWARDS = [
+    ["Product", "UnderlierID", "OtherUnderlierID", "DeliveryType"],
+    ["FX.Forward.Forward", "EUR", "USD", "PHYS"],
+]
+
+
+@pytest.mark.parametrize(
+    ("rows", "places"),
+    [
+        ([*FORWARDS, *ROWS], "rows 1 and 3"),
+        ([*ROWS, *FORWARDS], "rows 1 and 4"),
+        ([*FORWARDS, *(row[::-1] for row in FORWARDS)], "rows 1 and 3"),
+        ([*FORWARDS, *[FORWARDS[1]] * 200, *ROWS], "rows 1 and 203"),
+    ],
+)
+def test_two_tables_in_one_sheet_are_refused_and_neither_is_lost_or_misread(tmp_path, rows, places):
+    text = written(tmp_path / "in.csv", as_csv(rows))
+    for path in (text, save_workbook(tmp_path / "in.xlsx", {"Trades": rows})):
+        assert f"{places} are both headings" in refusal(path)
+
+
+def test_headings_may_be_repeated_in_another_spelling(tmp_path):
+    again = ["Product", "Underlier ID", "Other underlier ID", "Delivery type"]
+    path = written(tmp_path / "in.csv", as_csv([*FORWARDS, again, FORWARDS[1]]))
+    assert [each["status"] for each in resolved(path)] == ["derived", "derived"]
+
+
+def test_a_trade_that_was_sorted_above_the_headings_is_not_left_out_in_silence(tmp_path):
+    path = written(tmp_path / "in.csv", as_csv([["Title"], FORWARDS[1], *FORWARDS]))
+    assert "the headings are in row 3, so row 2 and" in invoke("resolve", path).stderr
+
+
+def test_a_row_under_a_merged_field_is_rejected_and_other_merged_cells_do_no_harm(tmp_path):
+    swap = {"Desk": "Rates", **SWAP, "Product": "Rates.Swap.Non_Standard"}
+    rows = table([swap | {"OtherNotionalCurrency": "USD"}, *[swap] * 3])
+    path = save_workbook(tmp_path / "in.xlsx", {"Cover": [["Blotter"]], "Trades": rows})
+    book = openpyxl.load_workbook(path)
+    book["Cover"].merge_cells("B2:B9")
+    for cells in ("A2:A5", "I2:I3", "I4:I5"):
+        book["Trades"].merge_cells(cells)
+    book.save(path)
+    answers = resolved(path)
+    assert [each["status"] for each in answers] == ["derived", "rejected", "derived", "derived"]
+    assert "the cells I2:I3 are merged" in answers[1]["problems"][0]["message"]

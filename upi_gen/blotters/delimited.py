@@ -30,7 +30,7 @@ def read_delimited(
     first = next(lines, "")
     if declared := _DECLARATION.fullmatch(first):
         # Excel neither shows nor numbers this line.
-        return sheet_of(name, records(lines, declared[1]), renames, declared[1])
+        return sheet_of(name, records(lines, declared[1]), renames, warn, declared[1])
     top = [first]
     size = filled = 0
     while filled < ROWS_TO_SEARCH and size < LONGEST_ROW and (line := next(lines, "")):
@@ -42,4 +42,4 @@ def read_delimited(
         return heading_row(islice(records(iter(top), delimiter), ROWS_TO_SEARCH), renames)[0]
 
     delimiter = max(DELIMITERS, key=headings_shown)
-    return sheet_of(name, records(chain(top, lines), delimiter), renames, delimiter)
+    return sheet_of(name, records(chain(top, lines), delimiter), renames, warn, delimiter)

@@ -14,14 +14,16 @@ from datetime import datetime, time
 from decimal import Decimal
 from itertools import islice, repeat
 from tempfile import TemporaryFile
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 from zipfile import ZipFile
 
+from attrs import evolve
 from openpyxl import load_workbook
+from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.escape import unescape
 
-from upi_gen.blotters.cells import Typed, either
-from upi_gen.blotters.headings import Renames
+from upi_gen.blotters.cells import Typed, content, either
+from upi_gen.blotters.headings import Renames, column_named
 from upi_gen.blotters.sheets import (
     EXCEL_ROWS,
     ROWS_TO_SEARCH,
@@ -42,6 +44,16 @@ _CHUNK = 1_000_000
 _PARSED = re.compile(r"sheets/[^/]*$|sharedStrings|styles|workbook|Content_Types|docProps", re.I)
 _UNCALCULATED = re.compile(rb"f>\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></|</(?:\w+:)?c>)")
 """A formula's end, and then an empty value or none."""
+_MERGED = re.compile(rb"mergeCell ref=.([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})[\"']")
+
+
+class _Survey(NamedTuple):
+    """What openpyxl does not tell of a part that it streams."""
+
+    uncalculated: bool
+    """Whether it may have a formula with no saved result."""
+    merged: set[bytes]
+    """Its ranges of merged cells, such as B2:B5."""
 
 
 @contextmanager
@@ -60,7 +72,8 @@ def read_workbook(
             file = stack.enter_context(TemporaryFile())
             shutil.copyfileobj(stream, file)
         with _reading(name):
-            uncalculated = _survey(file, name)
+            surveys = _survey(file, name)
+            uncalculated = any(each.uncalculated for each in surveys.values())
             books = [
                 stack.enter_context(closing(_load(file, results=results)))
                 for results in ([True, False] if uncalculated else [True])
@@ -82,7 +95,33 @@ def read_workbook(
             title, *others = [each for each in titles if known[each] > 1] or titles[:1]
             if others:
                 warn(f"{name}: only {quote(title)} was read. For {either(others)}, pass --sheet")
-        yield sheet_of(name, rows(title), renames)
+        found = sheet_of(name, rows(title), renames, warn)
+        survey = surveys.get(books[0][title]._worksheet_path)
+        if survey and survey.merged:
+            found = evolve(found, rows=_unmerged(found, survey.merged, renames))
+        yield found
+
+
+def _unmerged(sheet: Sheet, merged: set[bytes], renames: Renames | None) -> Iterator[Row]:
+    """Refuse the rows that a field's merged cell reaches down into.
+
+    They may be trades that share its value, or more legs of one trade. Either way it is not empty.
+    """
+    fields = {at for at, heading in enumerate(sheet.headings) if column_named(heading, renames)}
+    starting: dict[int, list[tuple[int, int, str]]] = {}
+    for cells_named in map(bytes.decode, merged):
+        left, top, _, bottom = range_boundaries(cells_named)
+        if left and top and bottom and left - 1 in fields:
+            starting.setdefault(top, []).append((bottom, left - 1, cells_named))
+    deepest = (0, 0, "")
+    for number, cells, fault in sheet.rows:
+        if number <= deepest[0]:
+            fault = f"the cells {deepest[2]} are merged. Unmerge them, and fill in each row"
+        if number in starting:
+            deepest = max(
+                [deepest, *(each for each in starting[number] if content(cells[each[1]]))]
+            )
+        yield number, cells, fault
 
 
 @contextmanager
@@ -102,8 +141,8 @@ def _load(file: IO[bytes], *, results: bool) -> Any:
     return load_workbook(file, read_only=True, data_only=results, keep_links=False)
 
 
-def _survey(file: IO[bytes], name: str) -> bool:
-    """Hold a workbook to the limits, and say whether it may have a formula with no saved result."""
+def _survey(file: IO[bytes], name: str) -> dict[str, _Survey]:
+    """Hold a workbook to the limits, and survey each part that openpyxl will parse."""
     with ZipFile(file) as archive:
         # zipfile unpacks no more than the size that an entry declares.
         size = sum(part.file_size for part in archive.infolist())
@@ -113,12 +152,13 @@ def _survey(file: IO[bytes], name: str) -> bool:
                 f" {MOST_UNPACKED_BYTES / 1e6:,.0f} MB. Save the sheet as CSV, which has no limit"
             )
         parts = filter(_PARSED.search, archive.namelist())
-        return any([_scan(archive, part, name) for part in parts])  # noqa: C419 (scan them all)
+        return {part: _scan(archive, part, name) for part in parts}
 
 
-def _scan(archive: ZipFile, part: str, name: str) -> bool:
+def _scan(archive: ZipFile, part: str, name: str) -> _Survey:
     """openpyxl holds one row or one string at a time, and anything else whole."""
     uncalculated, stretch, rows, tail = False, 0, 0, b""
+    merged: set[bytes] = set()
     with archive.open(part) as stream:
         while chunk := stream.read(_CHUNK):
             rows += chunk.count(b"row>")
@@ -130,8 +170,11 @@ def _scan(archive: ZipFile, part: str, name: str) -> bool:
             if b"<!DOCTYPE" in chunk:
                 raise FileError(f"{name}: it has a DOCTYPE, which no spreadsheet writes")
             uncalculated = uncalculated or (b"f>" in chunk and bool(_UNCALCULATED.search(chunk)))
+            merged.update(_MERGED.findall(chunk))
+            if len(merged) > EXCEL_ROWS:
+                raise FileError(f"{name}: it has more than {EXCEL_ROWS:,} ranges of merged cells")
             tail = chunk[-200:]
-    return uncalculated
+    return _Survey(uncalculated, merged)
 
 
 def _named(wanted: str, titles: list[str], name: str) -> str:
