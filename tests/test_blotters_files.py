@@ -1,5 +1,6 @@
 """Blotters as people save them."""
 
+import gzip
 import json
 from datetime import datetime
 from zipfile import ZipFile
@@ -286,3 +287,17 @@ def test_a_row_under_a_merged_field_is_rejected_and_other_merged_cells_do_no_har
     answers = resolved(path)
     assert [each["status"] for each in answers] == ["derived", "rejected", "derived", "derived"]
     assert "the cells I2:I3 are merged" in answers[1]["problems"][0]["message"]
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "cause"),
+    [
+        ("in.csv.gz", gzip.compress(CLEAN.encode()), "packed with gzip"),
+        ("dsb.db", b"SQLite format 3\0\n{}", "name a library with --library"),
+        ("in.pdf", b"%PDF-1.7\n", "a PDF file"),
+        ("export.xls", b"<html><table><tr><td>Product</td></tr></table></html>", "HTML or XML"),
+    ],
+    ids=["gzip", "library", "PDF", "web export"],
+)
+def test_a_file_of_another_kind_is_refused_as_what_it_is(tmp_path, name, data, cause):
+    assert cause in refusal(written(tmp_path / name, data))

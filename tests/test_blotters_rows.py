@@ -106,7 +106,7 @@ def test_the_files_product_is_for_rows_that_name_none():
         ({"Product": "Rates.Swap.Fixed_Flaot"}, "unknown_product", 'mean "Fixed_Float"'),
         ({"Product": "RatesSwapFixedFlot"}, "unknown_product", 'mean "Rates.Swap.Fixed_Float"'),
         ({"Product": "Credit.Forward.Debt"}, "withdrawn_product", "Credit.Forward.Non_Standard"),
-        ({"Product": "Fixed_Float"}, "no_product", "InstrumentType"),
+        ({"Product": "Fixed_Float"}, "no_product", 'such as "Rates.Swap.Fixed_Float"'),
         ({"Product": ""}, "no_product", "--product"),
         ({"AssetClass": "Credit"}, "conflicting_cells", '"Credit" under AssetClass'),
         ({"UseCase": "Basis"}, "conflicting_cells", '"Basis"'),
@@ -173,7 +173,7 @@ def test_fx_takes_its_pair_by_the_records_names_too():
 
 
 def test_the_request_name_wins_over_the_record_name_with_a_notice():
-    answer = answer_to(OPTION | {"NotionalCurrency": "JPY"})
+    answer = answer_to(OPTION | {"NotionalCurrency": OPTION["OtherUnderlierID"]})
     assert answer.record["Attributes"]["NotionalCurrency"] == "EUR"
     assert [(each.code, each.path) for each in answer.notices] == [
         ("unused_cell", "/Attributes/NotionalCurrency")
@@ -304,3 +304,34 @@ def test_any_text_in_any_cells_gets_an_answer_whose_findings_can_be_placed(name,
     reading = reader.read(list(cells.values()))
     for found in answer.problems + answer.notices:
         assert set(reader.locate(reading, found.path).positions) <= set(range(len(cells)))
+
+
+@pytest.mark.parametrize(
+    ("cells", "heading", "rival"),
+    [
+        (SWAP, "ReferenceRate", "usd-sofr"),
+        (OPTION, "NotionalCurrency", "JPY"),
+        (STOCK | {"UnderlierID": "US4592001014"}, "UnderlyingInstrumentISIN", "US0378331005"),
+    ],
+)
+def test_a_row_that_names_two_different_underliers_is_rejected_with_both(cells, heading, rival):
+    answer = answer_to(cells | {heading: rival})
+    (found,) = answer.problems
+    assert f'"{cells["UnderlierID"]}" disagrees with "{rival}" under "{heading}"' in found.message
+    assert answer.notices == ()
+
+
+def test_a_description_under_the_record_name_is_no_second_underlier():
+    answer = answer_to(SWAP | {"ReferenceRate": "Euribor 6M"})
+    assert answer.record["Attributes"]["ReferenceRate"] == "EUR-EURIBOR"
+    assert [each.code for each in answer.notices] == ["unused_cell"]
+
+
+def test_a_use_case_alone_is_shown_the_whole_name_and_is_not_taken_for_it():
+    found = only_problem(SWAP | {"Product": "ndf"})
+    assert found.path == "/Header/Product"
+    assert found.hint == 'Give its whole name, such as "Foreign_Exchange.Forward.NDF"'
+
+
+def test_the_derived_columns_of_an_export_are_no_near_misses():
+    assert answer_to(SWAP | {"Derived_UnderlyingAssetType": "Fixed - Floating"}).notices == ()

@@ -72,6 +72,18 @@ def test_a_broken_line_costs_no_other_line_its_answer(bad, place):
     assert values("\n".join(lines), "<stdin>") == expected
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_comment_above_any_layout_costs_no_request_its_answer(layout):
+    found = read(f"\n// Monday's trades\n{LAYOUTS[layout]}")
+    assert found[0] == ("in.json:2", "invalid_json")
+    assert [value for _, value in found[1:]] == VALUES
+
+
+def test_an_indented_array_is_read_under_the_name_of_json_lines_too():
+    assert values(LAYOUTS["indented array"], "in.jsonl") == VALUES
+    assert values(f"[\n{LAYOUTS['lines']}", "in.jsonl") == ["invalid_json", *VALUES]
+
+
 def test_a_broken_item_costs_no_other_item_its_answer():
     text = '[{"a": 1, "a": 2}, {"a": tru}, 7, {"a": 3}]'
     assert values(text) == ["duplicate_key", "invalid_json", 7, {"a": 3}]

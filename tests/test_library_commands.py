@@ -108,6 +108,12 @@ def test_search_pages_by_words_and_fields(shelf):
     assert done.stderr.strip() == b"5 records: page 2 of 2"
 
 
+def test_search_takes_the_name_that_it_shows_for_a_product(shelf):
+    shelf.add([*many(2), RECORDS[FORWARD]])
+    done = run("search", "Foreign_Exchange.Forward.Forward", "--json", "--library", shelf.path)
+    assert [each["Identifier"]["UPI"] for each in answers(done)] == [FORWARD]
+
+
 def test_search_refuses_a_field_that_no_record_has(stocked):
     done = run("search", "Delivery_Type=CASH", "--library", stocked.path)
     assert done.returncode == 2

@@ -95,6 +95,10 @@ def test_indices_are_checked_only_once_a_list_is_loaded(shelf):
         ("lei,name\n5.493E+19,A Bank", "not an LEI"),
         (f"source,id,isin\nTICKER,IBM,{ISIN}", "not one of FIGI"),
         (f"source,id,isin\nFIGI,,{ISIN}", "its id is empty"),
+        (f"source,id,isin\nCUSIP,37833100,{ISIN}", "Has it lost a leading zero?"),
+        (f"source,id,isin\nCUSIP,4.59E+08,{ISIN}", "is not a CUSIP"),
+        (f"source,id,isin\nRIC,#REF!,{ISIN}", "its id is a spreadsheet's error"),
+        (f"isin,name\n{ISIN},#N/A", "its name is a spreadsheet's error"),
         ("index,asset_class\nHOUSE,Shares", "not one of Commodities"),
     ],
 )

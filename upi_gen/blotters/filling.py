@@ -8,7 +8,7 @@ from upi_gen.blotters.cells import UnreadableError, either, words_of
 from upi_gen.blotters.forms import Box, Fork, Node, Section, Tagged, places
 from upi_gen.blotters.headings import SOURCE, Column
 from upi_gen.blotters.notation import Notation
-from upi_gen.blotters.sources import Candidate, in_capitals, only_fitting
+from upi_gen.blotters.sources import Candidate, fits, in_capitals, only_fitting
 from upi_gen.codes.glossary import GLOSSARY
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.reference import Json
@@ -173,6 +173,7 @@ class Filling:
             if key in section.identifiers:
                 stated = self._text(section.identifiers[key][1].columns).upper()
                 source = stated or wire.get(key + SOURCE) or ""
+                self._refuse_rivals(section, box, text, source)
             wire[key] = self._value(box.kind, text, f"{path}/{key}", source)
         except UnreadableError as error:
             self.problems.append(error.problem.at(f"{path}/{member.name}"))
@@ -180,6 +181,15 @@ class Filling:
             self.gaps.append(f"{path}/{key}")
             if key in section.terms and not self._text(section.terms[key][1].columns):
                 self.gaps.append(f"{path}/{section.terms[key][1].columns[0].name}")
+
+    def _refuse_rivals(self, section: Section, box: Box, text: str, source: str) -> None:
+        """An ID's record name may hold a description, or the other half of a pair, but no rival."""
+        stated = {self._text(each.columns).casefold() for each, _ in section.identifiers.values()}
+        for cell in filter(None, map(self.cells.get, box.columns)):
+            if cell.text.casefold() not in stated and fits(Candidate(source, box.kind, cell.text)):
+                self.used.add(cell.position)
+                details = {"other": quote(cell.text), "heading": quote(cell.heading)}
+                raise UnreadableError("conflicting_cells", text, None, **details)
 
     def _unit(self, tenor: str, text: str, box: Box) -> str:
         """The unit of a tenor in one cell, which a cell of its own must agree with."""

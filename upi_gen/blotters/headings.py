@@ -16,6 +16,8 @@ VALUE, UNIT, SOURCE = "Value", "Unit", "Source"
 
 _SECTIONS = ("header", "attributes")
 """A flattened export puts these before a field's name."""
+_RECORD_SECTIONS = ("derived", "identifier")
+"""And these before what is no part of a request."""
 _NEAR_ENOUGH = 0.8
 _LONGEST_HEADING = 200
 
@@ -62,6 +64,8 @@ def near_fields(heading: str) -> list[str]:
     from difflib import get_close_matches
 
     key = squash(heading[:_LONGEST_HEADING])
+    if key.startswith(_RECORD_SECTIONS):
+        return []
     prefixed = any(key.startswith(squash(block)) for block in _blocks())
     known = [each for each, column in _columns().items() if prefixed or not column.block]
     near = get_close_matches(key, known, n=2, cutoff=_NEAR_ENOUGH)

@@ -3,7 +3,7 @@
 import re
 from functools import cache, lru_cache
 
-from upi_gen.blotters.cells import Words
+from upi_gen.blotters.cells import Words, either
 from upi_gen.blotters.headings import PRODUCT
 from upi_gen.catalog import header_problem, product_named, product_of
 from upi_gen.hints import squash
@@ -14,6 +14,7 @@ from upi_gen.products import PRODUCTS
 NAMING_FIELDS = (*HEADER_FIELDS, PRODUCT)
 _USE_CASE, _LEVEL = HEADER_FIELDS[2:]
 _DEFAULT_LEVEL = "UPI"
+_MOST_NAMED = 3
 
 
 @lru_cache(maxsize=1024)
@@ -51,7 +52,19 @@ def product_stated(texts: tuple[str, ...], default: Header | None) -> Product | 
     if list(origins) == [_USE_CASE] and not _is_known(name := cells[origins[_USE_CASE]]):
         return product_named(name).failure().problems[0].at(f"/Header/{origins[_USE_CASE]}")
     missing = next(field for field in HEADER_FIELDS if field not in header)
+    if _USE_CASE in header and (names := _names_with(header)):
+        path = f"/Header/{origins[_USE_CASE]}"
+        return problem("no_product", path, hint=f"Give its whole name, such as {either(names)}")
     return problem("no_product", f"/Header/{missing}" if origins else "/Header")
+
+
+def _names_with(header: dict[str, str]) -> list[str]:
+    """The first few products whose header has these values."""
+    return [
+        name
+        for name, entry in PRODUCTS.items()
+        if header.items() <= set(zip(HEADER_FIELDS, entry.header, strict=True))
+    ][:_MOST_NAMED]
 
 
 @cache

@@ -27,7 +27,7 @@ def only_fitting(candidates: Sequence[Candidate], column: Column) -> Candidate:
     Free text fits no source unless it has that source's form, so that a misspelt index is never
     taken for a proprietary one.
     """
-    fitting = list(filter(_fits, candidates)) if len(candidates) > 1 else list(candidates)
+    fitting = list(filter(fits, candidates)) if len(candidates) > 1 else list(candidates)
     if len(fitting) > 1 and len({each.text for each in fitting}) == 1:
         fitting = list(filter(_checks, fitting)) or fitting
     if len(fitting) == 1:
@@ -50,13 +50,14 @@ def in_capitals(text: str, kind: Text, source: str | None) -> str:
     capitals = text.upper()
     if source is None:  # Free text may be any name, so only a right check digit makes it an ID.
         candidates = (Candidate(each, kind, capitals) for each in _CHECKED)
-        known = any(_fits(each) and _checks(each) for each in candidates)
+        known = any(fits(each) and _checks(each) for each in candidates)
     else:
-        known = source in _CHECKED and _fits(Candidate(source, kind, capitals))
+        known = source in _CHECKED and fits(Candidate(source, kind, capitals))
     return capitals if known else str(text)
 
 
-def _fits(candidate: Candidate) -> bool:
+def fits(candidate: Candidate) -> bool:
+    """Whether a text looks like an ID from its source."""
     source, kind, text = candidate
     if isinstance(kind, Codes):
         return bool(words_of(kind).meanings(text))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from upi_gen.catalog import product_named
 from upi_gen.cli import CannotRun
 from upi_gen.cli.listing import json_option, print_columns, print_json
 from upi_gen.cli.options import library_option, open_library
@@ -26,9 +27,9 @@ def command(
 ) -> None:
     """List the records that have every WORD, and whose every FIELD has its VALUE.
 
-    Case is ignored. For example: upi-gen search sofr DeliveryType=PHYS
+    A WORD may be a product's name. Case is ignored. For example:
+    upi-gen search sofr DeliveryType=PHYS
     """
-    words = [term for term in terms if "=" not in term]
     split = (term.partition("=") for term in terms if "=" in term)
     fields = [(name.strip(), value.strip()) for name, _, value in split]
     with open_library(library_path) as library:
@@ -39,6 +40,12 @@ def command(
                 raise CannotRun(
                     f"no record has a field {quote(name)}. {printable(hint or '')}".strip()
                 )
+        words = []
+        for word in (term for term in terms if "=" not in term):
+            if product := product_named(word).value_or(None):
+                fields += [(f"Header/{name}", each) for name, each in product.header_json.items()]
+            else:
+                words.append(word)
         total, records = library.search(words, fields, page=page, page_size=page_size)
     if as_json:
         for record in records:

@@ -21,7 +21,13 @@ _JSON = (".json", ".jsonl", ".ndjson")
 _DELIMITED = (".csv", ".tsv", ".tab")
 _WORKBOOKS = (".xlsx", ".xlsm")
 _ZIP = b"PK\x03\x04"
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "an old Excel file, or has a password; save it as XLSX or CSV, with none",
+    b"\x1f\x8b": "packed with gzip; unpack it first",
+    b"SQLite format 3\0": "a database; name a library with --library",
+    b"%PDF-": "a PDF file; export the trades as XLSX or CSV",
+}
+"""What a file is, by how it starts."""
 
 
 class Input:
@@ -48,14 +54,16 @@ class Input:
         start = self._start()
         if start.startswith(_ZIP):
             return "workbook"
-        if start.startswith(_COMPOUND_FILE):
-            cause = "this is an old Excel file, or has a password"
-            raise FileError(f"{self.name}: {cause}; save it as XLSX or CSV, with none")
+        for mark, cause in _NOT_READ.items():
+            if start.startswith(mark):
+                raise FileError(f"{self.name}: this is {cause}")
         if suffix in _WORKBOOKS:
             return "workbook"
         if suffix in _DELIMITED:
             return "delimited"
         lines = start.decode(encoding_of(start), "replace").strip().splitlines()
+        if suffix == ".xls" and lines and lines[0].startswith("<"):
+            raise FileError(f"{self.name}: this is HTML or XML; save it from Excel as XLSX or CSV")
         if not lines or lines[0].startswith("[") or any(each.startswith("{") for each in lines):
             return "json"
         has_cells = any(mark in line for line in lines for mark in ",;\t|")

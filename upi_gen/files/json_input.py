@@ -26,28 +26,33 @@ def json_entries(text: TextIO, name: str) -> Iterator[Entry]:
     """The requests in JSON lines, in an array, or in objects that each span several lines."""
     pieces = iter(partial(text.readline, LONGEST_REQUEST + 2), "")
     try:
-        blank = 0
+        passed = 0
         for first in pieces:
-            if first.strip():
+            if first.lstrip().startswith(("{", "[")) or len(first) > LONGEST_REQUEST:
                 break
-            blank += first.endswith("\n")
+            # A title or a comment is refused, but tells nothing of the layout below it.
+            passed += 1
+            if first.strip():
+                yield f"{name}:{passed}", passed, first
         else:
             return
-        opening = first.lstrip()[0]
+        opening = first.lstrip()[:1]
         whole = _depth(first) <= 0
-        is_array = opening == "[" and not name.lower().endswith(_LINE_SUFFIXES)
+        named_lines = name.lower().endswith(_LINE_SUFFIXES)
+        is_array = opening == "[" and not (named_lines and whole)
         ahead = []
         if is_array or (opening == "{" and not whole):
             ahead = list(islice(pieces, _LINES_TO_LOOK_AHEAD))
         rest = chain([first], ahead, pieces)
         # No line inside an object starts as a line of JSON lines does.
         has_lines = any(line.startswith('{"') for line in ahead)
-        if is_array and (not has_lines or (not whole and _OPENS_REQUESTS.match(first))):
-            yield from _array(_Scanner(rest, blank + 1), name)
+        opens_requests = not whole and not named_lines and _OPENS_REQUESTS.match(first)
+        if is_array and (not has_lines or opens_requests):
+            yield from _array(_Scanner(rest, passed + 1), name)
         elif opening == "{" and not whole and not has_lines:
-            yield from _objects(_Scanner(rest, blank + 1), name)
+            yield from _objects(_Scanner(rest, passed + 1), name)
         else:
-            yield from _lines(rest, blank + 1, name)
+            yield from _lines(rest, passed + 1, name)
     except UnicodeError as error:
         raise FileError(f"{name}: the text is damaged: {error}") from None
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from stdnum.isin import calc_check_digit
 
 from upi_gen.codes import IdSource
+from upi_gen.codes.spellings import ID_FORMS
 from upi_gen.hints import squash
 from upi_gen.library.tables import HeadingError, RowError
 from upi_gen.problems import quote
@@ -15,6 +16,8 @@ from upi_gen.products import PRODUCTS
 
 _ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
 _LEI = re.compile("[A-Z0-9]{18}[0-9]{2}")
+_ERROR = re.compile(r"#N/A\b.*|#[A-Z/0]+[!?]")
+"""What a failed look-up leaves in a spreadsheet's cell."""
 _SOURCES = [source.value for source in IdSource if source is not IdSource.ISIN]
 _ASSET_CLASSES = sorted({entry.header[0] for entry in PRODUCTS.values()})
 
@@ -63,6 +66,8 @@ def _name_of_lei(connection: sqlite3.Connection, lei: str, name: str) -> None:
 
 
 def _name(connection: sqlite3.Connection, identifier: str, name: str) -> None:
+    if _ERROR.fullmatch(name):
+        raise RowError(f"its name is a spreadsheet's error, {quote(name)}")
     connection.execute(
         """INSERT INTO listed_names VALUES (?, ?) ON CONFLICT (id)
         DO UPDATE SET name = excluded.name WHERE excluded.name NOT IN ('', name)""",
@@ -71,7 +76,8 @@ def _name(connection: sqlite3.Connection, identifier: str, name: str) -> None:
 
 
 def _mapping(connection: sqlite3.Connection, source: str, identifier: str, isin: str) -> str | None:
-    key = (_one_of(source, _SOURCES, "source"), _text(identifier, "id"))
+    source = _one_of(source, _SOURCES, "source")
+    key = (source, _alternative_id(_text(identifier, "id"), source))
     isin = _isin(isin)
     held = connection.execute("SELECT isin FROM isins WHERE source = ? AND id = ?", key).fetchone()
     if held == (isin,):
@@ -95,7 +101,19 @@ def _isin(cell: str) -> str:
     return isin
 
 
+def _alternative_id(cell: str, source: str) -> str:
+    """A spreadsheet takes an ID of digits for a number, and then drops its zeros or rounds it."""
+    if source not in ID_FORMS:
+        return cell
+    if not (cell.isascii() and re.fullmatch(ID_FORMS[source].pattern, cell.upper())):
+        hint = ". Has it lost a leading zero?" if cell.isdecimal() else ""
+        raise RowError(f"{quote(cell)} is not a {source}{hint}")
+    return cell.upper()
+
+
 def _text(cell: str, column: str) -> str:
+    if _ERROR.fullmatch(cell):
+        raise RowError(f"its {column} is a spreadsheet's error, {quote(cell)}")
     if not cell or not cell.isprintable():
         raise RowError(f"its {column} is empty, or has a character that cannot be printed")
     return cell
