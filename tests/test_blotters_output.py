@@ -254,3 +254,11 @@ def test_template_suggests_a_product_for_a_misspelt_one():
     done = invoke("template", "Rates.Swap.Bassis")
     assert done.exit_code == 2
     assert 'Did you mean "Rates.Swap.Basis"' in done.stderr
+
+
+def test_a_starter_never_replaces_a_file_that_may_have_been_filled_in(tmp_path):
+    path = save(tmp_path / "trades.csv", SWAP)
+    before = path.read_bytes()
+    done = invoke("template", "Rates.Swap.Basis", "-o", path)
+    assert (done.exit_code, path.read_bytes()) == (2, before)
+    assert "exists already" in done.stderr

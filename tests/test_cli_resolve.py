@@ -121,6 +121,21 @@ def test_a_closed_pipe_is_a_clear_error(tmp_path, options):
     )
 
 
+def test_a_closed_pipe_that_took_the_errors_too_is_not_mistaken_for_a_rejection():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*COMMAND, "resolve", REQUESTS]
+    done = subprocess.run(command, stdout=writer, stderr=writer, env=environment())
+    os.close(writer)
+    assert done.returncode == 2
+
+
+def test_standard_input_cannot_be_named_twice():
+    done = run("resolve", "-", "-", stdin=SWAP)
+    assert (done.returncode, done.stdout) == (2, b"")
+    assert b"only once" in done.stderr
+
+
 @linux
 def test_memory_stays_flat_however_long_the_file(tmp_path):
     def peak(lines):

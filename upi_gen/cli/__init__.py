@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from importlib import import_module
+from typing import IO, Any
 
 import click
 
@@ -30,6 +31,12 @@ class CannotRun(click.ClickException):
 
     exit_code = 2
 
+    def show(self, file: IO[Any] | None = None) -> None:
+        try:
+            super().show(file)
+        except OSError:  # As after `2>&1 | head`. The exit status is then all that can be said.
+            _silence(sys.stderr)
+
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -52,20 +59,20 @@ class _Commands(click.Group):
             click.echo("Interrupted.", err=True)
             ctx.exit(130)
         except BrokenPipeError:
-            _silence_stdout()
+            _silence(sys.stdout)
             raise CannotRun("the output was closed before everything was written") from None
         except OSError as error:
-            _silence_stdout()
+            _silence(sys.stdout)
             place = f"{error.filename}: " if error.filename else ""
             raise CannotRun(f"{place}{error.strerror or error}") from None
 
 
-def _silence_stdout() -> None:
+def _silence(stream: IO[str]) -> None:
     """Keep Python's last flush from failing again."""
     try:
-        sys.stdout.flush()
+        stream.flush()
     except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -119,6 +119,8 @@ def command(
     format_ = format_ or format_of(output, _FORMATS, "table" if on_terminal else "jsonl")
     if format_ == "xlsx" and on_terminal:
         raise CannotRun("a workbook cannot be shown on a terminal; pass -o FILE")
+    if files.count(_STANDARD_INPUT) > 1:
+        raise CannotRun("standard input can be read only once; give - once")
     try:
         with ExitStack() as stack:
             inputs = [stack.enter_context(closing(_input(file))) for file in files]

@@ -39,6 +39,9 @@ def command(names: tuple[str, ...], output: Path | None, format_: str | None) ->
     if format_ == "xlsx" and output is None and sys.stdout.isatty():
         raise CannotRun("a workbook cannot be shown on a terminal; pass -o FILE")
     products = list(map(product_argument, names))
+    if output and output.is_file() and output.stat().st_size:
+        # A starter is filled in by hand, so a file of its name may hold a day's work.
+        raise CannotRun(f"{printable(output)} exists already; remove it, or name another file")
     try:
         with replacing(output) if output else nullcontext(sys.stdout.buffer) as stream:
             _write(products, format_, stream)
