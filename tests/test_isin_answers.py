@@ -104,3 +104,11 @@ for name in ("Other.Swap.Non_Standard", "Rates.Swap.Basis"):
 print([name for name in sys.modules if "otc_isin" in name])
 """
     assert python("-c", script).stdout == "[]\n"
+
+
+def test_a_misspelt_block_of_asset_classes_is_not_taken_for_the_flat_layout():
+    request = catalog.example(catalog.load("Other.Swap.Non_Standard.InstRefDataReporting"))
+    attributes = request["Attributes"]
+    attributes["UnderlyingAssetclass"] = attributes.pop("UnderlyingAssetClass")
+    hints = {found.code: found.hint for found in resolve(request).failure().problems}
+    assert hints == {"missing_field": None, "unknown_field": 'Did you mean "UnderlyingAssetClass"?'}

@@ -66,9 +66,19 @@ def product_of(document: Mapping[str, object]) -> Product | None:
     if not all(isinstance(each, str) for each in values) or values not in _BY_HEADER:
         return None
     former, attributes = _FORMER.get(values), document.get("Attributes")
-    if former and isinstance(attributes, Mapping) and PRODUCTS[former].without not in attributes:
+    if (
+        former
+        and isinstance(attributes, Mapping)
+        and not _has(attributes, PRODUCTS[former].without)
+    ):
         return load(former)
     return load(_BY_HEADER[values])
+
+
+def _has(attributes: Mapping[object, object], key: str | None) -> bool:
+    """A misspelt key counts, so that the fault is reported in the layout that was meant."""
+    objects = (name for name, value in attributes.items() if isinstance(value, Mapping))
+    return key in attributes or any(did_you_mean(name, [key or ""]) for name in objects)
 
 
 def header_problem(header: Mapping[str, str]) -> Problem:

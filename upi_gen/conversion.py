@@ -56,6 +56,8 @@ def request_from_record(record: Mapping[str, Any]) -> Json:
 
     Nothing is checked here: `resolve` says what is wrong with the result.
     """
+    if not isinstance(record, Mapping):
+        raise TypeError(f"request_from_record takes a mapping, not {type(record).__name__}")
     product, attributes = product_of(record), record.get("Attributes")
     if product and isinstance(attributes, Mapping):
         attributes = rebuild(product.layout, attributes)

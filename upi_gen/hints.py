@@ -51,7 +51,7 @@ def _alike(wanted: str, keys: Collection[str]) -> list[str]:
 
     holding = sorted((key for key in keys if len(wanted) > 1 and wanted in key), key=len)
     # One letter away from a currency is another currency, not a slip of the hand.
-    fair = [key for key in keys if len(key) > _SHORT_CODE or set(key) == set(wanted)]
+    fair = [key for key in keys if len(key) > _SHORT_CODE or set(key) <= set(wanted)]
     return list(dict.fromkeys(holding + get_close_matches(wanted, fair, cutoff=0.65)))
 
 

@@ -5,7 +5,7 @@ from itertools import product
 from upi_gen.values import Security
 from upi_gen.wire.kinds import Kind, Text
 from upi_gen.wire.layout import Choice, Field, Layout, Part, Tree, keys
-from upi_gen.wire.shape import Member, Object, OneOf
+from upi_gen.wire.shape import Member, Object, OneOf, nest
 
 _Path = tuple[str, ...]
 _Variant = dict[_Path, Member]
@@ -17,7 +17,7 @@ _ISIN = Text("^(?!(EZ|QZ))(OTHER|[A-Z]{2}[A-Z0-9]{9}[0-9])$")
 def record_shape(block: Part) -> Object | OneOf:
     """The JSON that the `Attributes` of a product's record, or one of its blocks, may be."""
     some = {keys(field.record)[:-1] for field in block.fields if field.presence == "at least one"}
-    shapes = [_nest(variant, some, ()) for variant in _variants(block, ())]
+    shapes = [_nest(variant, some) for variant in _variants(block, ())]
     return shapes[0] if len(shapes) == 1 else OneOf(tuple(shapes))
 
 
@@ -60,13 +60,5 @@ def _or_none(variants: list[_Variant], place: _Path) -> list[_Variant]:
     return [{path: loosen(member) for path, member in first.items()}]
 
 
-def _nest(variant: _Variant, some: set[_Path], here: _Path) -> Object:
-    depth = len(here)
-    members: dict[str, Member] = {}
-    for path, member in variant.items():
-        if len(path) == depth + 1:
-            members[member.name] = member
-        elif (key := path[depth]) not in members:
-            below = {each: inner for each, inner in variant.items() if each[depth] == key}
-            members[key] = Member(key, _nest(below, some, (*here, key)))
-    return Object(tuple(members.values()), at_least_one=here in some)
+def _nest(variant: _Variant, some: set[_Path]) -> Object:
+    return nest([(path[:-1], member) for path, member in variant.items()], some, ())

@@ -71,7 +71,7 @@ def shape_of(layout: Layout) -> Shape:
     if (alone := _sole_occupant(layout)) is not None:
         return shape_of(alone)
     some = {keys(field.request)[:-1] for field in layout.fields if field.presence == "at least one"}
-    return _nest(list(_members(layout)), some, ())._replace(title=layout.title)
+    return nest(list(_members(layout)), some, ())._replace(title=layout.title)
 
 
 def allowed(kind: Shape) -> tuple[str | int, ...]:
@@ -128,7 +128,8 @@ def _members(part: Part) -> Iterator[_Placed]:
                 yield place, member._replace(required=required, needs=tuple(others))
 
 
-def _nest(placed: list[_Placed], some: set[tuple[str, ...]], here: tuple[str, ...]) -> Object:
+def nest(placed: list[_Placed], some: set[tuple[str, ...]], here: tuple[str, ...]) -> Object:
+    """Put each member inside the objects on its path. Those in `some` need at least one."""
     depth = len(here)
     members: dict[str, Member] = {}
     for place, member in placed:
@@ -136,7 +137,7 @@ def _nest(placed: list[_Placed], some: set[tuple[str, ...]], here: tuple[str, ..
             members[member.name] = member
         elif (key := place[depth]) not in members:
             below = [each for each in placed if each[0][: depth + 1] == (*here, key)]
-            members[key] = Member(key, _nest(below, some, (*here, key)))
+            members[key] = Member(key, nest(below, some, (*here, key)))
     return Object(tuple(members.values()), at_least_one=here in some)
 
 
