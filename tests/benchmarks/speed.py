@@ -12,6 +12,7 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from operator import itemgetter
 from pathlib import Path
@@ -170,18 +171,23 @@ def cold_start(folder):
 
 def two_jobs(folder, requests, count):
     lines = [dumps(each) + b"\n" for each in requests if resolve(each).value_or(None)]
-    many = folder / "many.jsonl"
-    many.write_bytes(b"".join(lines[index % len(lines)] for index in range(count)))
+    many, half = folder / "many.jsonl", folder / "half.jsonl"
+    for path, length in ((many, count), (half, count // 2)):
+        path.write_bytes(b"".join(lines[index % len(lines)] for index in range(length)))
     jobs = {n: command(*COMMAND, "resolve", many, "--jobs", n, "-o", os.devnull) for n in "12"}
-    one, two = interleaved(3, time.perf_counter, jobs).values()
+    alone = command(*COMMAND, "resolve", half, "-o", os.devnull)
+    with ThreadPoolExecutor(2) as pool:
+        jobs["apart"] = lambda: [each.result() for each in [pool.submit(alone), pool.submit(alone)]]
+        one, two, apart = interleaved(3, time.perf_counter, jobs).values()
     print(f"{count:,} lines through the command: {median(one):.1f} s")
     print(f"  {ratio(one, two)} times the rate with --jobs 2")
+    print(f"  {ratio(one, apart)} with two separate commands on half each: the machine's ceiling")
 
 
 @click.command(help=__doc__)
 @click.argument("templates", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--requests", "count", default=10_000, show_default=True)
-@click.option("--lines", default=1_000_000, show_default=True, help="For --jobs.")
+@click.option("--lines", default=400_000, show_default=True, help="For --jobs.")
 def main(templates, count, lines):
     among = [product for product in products() if product.header.level == "UPI"]
     requests = throughput(templates, Sampler(seed=7), among, count)

@@ -4,6 +4,7 @@ import os
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 Batch = TypeVar("Batch")
@@ -11,6 +12,8 @@ Done = TypeVar("Done")
 
 _BATCHES_AHEAD = 3
 """For each worker. It keeps them busy, and memory flat."""
+
+_PIPE_BYTES = 1 << 20
 
 _work: Callable[[Any], Any]
 
@@ -35,6 +38,7 @@ def in_order(
     others = set(active_children())
     # Not forked: an open SQLite file must not cross a fork.
     pool = ProcessPoolExecutor(jobs, get_context("spawn"), initializer=_start, initargs=(work,))
+    _widen_pipes(pool)
     pending: deque[Future[Done]] = deque()
     try:
         for batch in batches:
@@ -49,6 +53,18 @@ def in_order(
         pool.shutdown(cancel_futures=True)
         for process in set(active_children()) - others:
             process.kill()
+
+
+def _widen_pipes(pool: Any) -> None:
+    """Let a whole batch fit in a pipe, so that a worker need not wait for its parent to drain it.
+
+    Only Linux can, and only through the pool's private queues. Without it the pool is just slower.
+    """
+    with suppress(ImportError, AttributeError, OSError):
+        import fcntl
+
+        for queue in (pool._call_queue, pool._result_queue):
+            fcntl.fcntl(queue._writer.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def _submit(pool: Any, batch: object) -> Any:
