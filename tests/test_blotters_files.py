@@ -264,6 +264,20 @@ def test_two_tables_in_one_sheet_are_refused_and_neither_is_lost_or_misread(tmp_
         assert f"{places} are both headings" in refusal(path)
 
 
+def test_a_trade_of_many_baskets_is_not_taken_for_headings(tmp_path):
+    trade = {
+        "Product": "Other.Option.Non_Standard",
+        "Rates.NotionalCurrency": "EUR",
+        "Rates.Underlying": "Basket",
+        "Equity.Underlying": "Basket",
+        "Credit.Underlying": "Basket",
+        "ValuationMethodorTrigger": "Other",
+        "DeliveryType": "Cash",
+    }
+    path = written(tmp_path / "in.csv", as_csv(table([trade, trade])))
+    assert [each["status"] for each in resolved(path)] == ["derived", "derived"]
+
+
 def test_headings_may_be_repeated_in_another_spelling(tmp_path):
     again = ["Product", "Underlier ID", "Other underlier ID", "Delivery type"]
     path = written(tmp_path / "in.csv", as_csv([*FORWARDS, again, FORWARDS[1]]))

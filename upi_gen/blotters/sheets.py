@@ -31,7 +31,7 @@ class Sheet:
 
 def heading_row(rows: Iterable[Row], renames: Renames | None) -> tuple[int, int]:
     """How many fields the row that names most of them names, and that row's index."""
-    counts = [len(set(_fields(cells, renames).values())) for _, cells, _ in rows]
+    counts = [_count(_fields(cells, renames)) for _, cells, _ in rows]
     return (max(counts), counts.index(max(counts))) if counts else (0, 0)
 
 
@@ -52,7 +52,7 @@ def sheet_of(
         raise FileError(f"{name}:{number}: the headings cannot be read: {fault}")
     # Headings that stand right above these are labels for them, with no trades of their own.
     for earlier, cells, _ in top[: max(index - 1, 0)]:
-        if len(_fields(cells, renames)) >= _FEWEST_CELLS:
+        if _count(_fields(cells, renames)) >= _FEWEST_CELLS:
             raise _two_tables(name, earlier, number)
     if wide := [at for at, cells, _ in top[:index] if sum(map(bool, cells)) >= _FEWEST_CELLS]:
         warn(
@@ -72,6 +72,11 @@ def _fields(cells: list[str], renames: Renames | None) -> dict[int, Column]:
     return {at: column for at, column in named if column}
 
 
+def _count(named: dict[int, Column]) -> int:
+    """Different fields. A trade may say Basket, which is a field's name too, in many cells."""
+    return len(set(named.values()))
+
+
 def _one_table(name: str, head: Row, rows: Iterator[Row], renames: Renames | None) -> Iterator[Row]:
     """Exports that were joined end to end repeat their headings, which must then be the same."""
     first, headings, _ = head
@@ -83,7 +88,7 @@ def _one_table(name: str, head: Row, rows: Iterator[Row], renames: Renames | Non
             named = _fields(row[1], renames)
             if named == fields:
                 continue
-            if len(named) >= min(_FEWEST_CELLS, max(len(fields), 2)):
+            if _count(named) >= min(_FEWEST_CELLS, max(len(fields), 2)):
                 raise _two_tables(name, first, row[0])
         yield row
 
