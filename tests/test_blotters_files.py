@@ -201,6 +201,22 @@ def test_the_first_sheet_with_headings_is_read_and_the_others_are_named(tmp_path
     assert 'Choose "Cover" or "Rates" or "Late"' in refusal(path, "--sheet", "FX")
 
 
+@pytest.mark.parametrize(
+    ("name", "option", "value"),
+    [("in.csv", "--sheet", "Rates"), ("in.xlsx", "--encoding", "cp1250")],
+)
+def test_an_option_for_another_kind_of_file_gets_a_warning(name, option, value, tmp_path):
+    done = invoke("resolve", save(tmp_path / name, SWAP), option, value)
+    assert done.exit_code == 0
+    assert f"{name}: {option} is for" in done.stderr
+
+
+def test_a_refused_option_leaves_no_new_library(tmp_path):
+    path, library = save(tmp_path / "in.csv", SWAP), tmp_path / "new.db"
+    assert "Unknown product" in refusal(path, "--product", "Nope", "--issue", "--library", library)
+    assert not library.exists()
+
+
 def test_a_workbooks_cells_are_read_as_excel_shows_them(tmp_path):
     own = {"Id": 42, "Rate": 0.0125, "On": datetime(2027, 3, 15), "Cleared": True, "Sum": 0.1 + 0.2}
     rows = table([own | SWAP | {"ReferenceRateTermValue": 6.0}])

@@ -108,6 +108,10 @@ def test_a_product_is_named_in_any_case_and_punctuation():
     assert described("rates swap fixed-float") == described("Rates.Swap.Fixed_Float")
 
 
+def test_a_product_is_named_in_the_markets_words():
+    assert described("FX.Fwd.NDF") == described("Foreign_Exchange.Forward.NDF")
+
+
 @pytest.mark.parametrize("subject", ["currencies", "NotionalCurrency", "notional currency"])
 def test_a_long_list_is_printed_whole_by_its_own_name_or_its_fields(subject):
     printed = invoke("describe", "Rates.Swap.Basis", "--values", subject).stdout

@@ -26,6 +26,7 @@ from tests.building import (
 from tests.mutations import dropped, replaced
 from tests.sampling import with_identifier
 from upi_gen import InMemoryReference, derive, validate
+from upi_gen.catalog import example
 
 UPI = "QZXQ4R16245X"
 FIXED_FLOAT = request("Rates.Swap.Fixed_Float", leg(SOFR), SCHEDULE, NotionalCurrency="USD")
@@ -182,6 +183,24 @@ def test_a_list_of_possible_values_is_cut_at_ten_with_the_nearest_in_the_hint():
     )
     assert found.message.partition("possible values")[2].count('"') == 2 * 10
     assert found.hint == 'Did you mean "USD-SOFR-OIS Compound"?'
+
+
+@pytest.mark.parametrize(
+    ("product", "text", "meant"),
+    [
+        ("Commodities.Swap.Swap", "oil-brent-ice", "BRENT/BFOEOIL-BRENT/BFOE-ICE"),
+        ("Rates.Swap.Fixed_Float", "SOFR USD", "USD-SOFR"),
+        ("Rates.Swap.Fixed_Float", "EUR-EURIBOR-6M", "EUR-EURIBOR"),
+    ],
+)
+def test_a_hint_prefers_a_slip_then_a_name_with_every_word(product, text, meant):
+    (found,) = rejection(replaced(example(product), ("Attributes", "UnderlierID"), text)).problems
+    assert found.hint.startswith(f'Did you mean "{meant}"')
+
+
+def test_a_record_given_for_a_request_is_called_a_record():
+    (found,) = rejection(record(FIXED_FLOAT)).problems
+    assert found.message == "Error: This is a DSB record, not a request"
 
 
 def test_a_fault_in_a_choice_is_reported_inside_the_branch_that_was_meant():

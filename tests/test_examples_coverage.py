@@ -16,8 +16,8 @@ from upi_gen.wire.faults import Faults
 from upi_gen.wire.inspection import inspect
 from upi_gen.wire.layout import Choice, Part
 
-BEYOND_A_TABLE = {"not_an_object", "wrong_class", "no_parent"}
-"""These need a request that is not a JSON object, or a call from Python."""
+BEYOND_A_TABLE = {"not_an_object", "not_a_request", "wrong_class", "no_parent"}
+"""These need something other than a header and its attributes, or a call from Python."""
 
 
 def watched(part, layout, watch):

@@ -1,5 +1,6 @@
 """Finding a product, which imports its module and no other."""
 
+import re
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from functools import cache
@@ -49,12 +50,28 @@ def example(product: Product | str) -> Json:
 
 
 def product_named(name: str) -> Result[Product, Rejection]:
-    """The product that a person means by a name, whatever its case and punctuation."""
-    wanted = squash(name)
+    """The product that a person means by a name, whatever its case and punctuation.
+
+    >>> product_named("fx.fwd.ndf").unwrap()
+    <Product Foreign_Exchange.Forward.NDF>
+    """
+    wanted = squash(name), squash(_in_the_dsbs_words(name))
     for known in PRODUCTS:
-        if squash(known) == wanted:
+        if squash(known) in wanted:
             return Success(load(known))
     return Failure(Rejection((_unknown(name, "", did_you_mean(name, PRODUCTS)),)))
+
+
+def _in_the_dsbs_words(name: str) -> str:
+    """A product's name, with the header's own value for each of the market's words."""
+    from upi_gen.codes.spellings import SPELLINGS
+
+    parts = re.split("[.:]", name)
+    for index, field in enumerate(HEADER_FIELDS[: len(parts)]):
+        for value, spellings in SPELLINGS.get(field, {}).items():
+            if squash(parts[index]) in map(squash, spellings):
+                parts[index] = value
+    return ".".join(parts)
 
 
 def product_of(document: Mapping[str, object]) -> Product | None:

@@ -1,5 +1,6 @@
 """Suggestions for a misspelt value, field or product. They are offered, never applied."""
 
+import re
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
@@ -8,6 +9,8 @@ from upi_gen.problems import quote
 _MOST_SUGGESTIONS = 3
 _LONGEST_NAME = 200
 _SHORT_CODE = 3
+_ALIKE, _A_SLIP = 0.65, 0.85
+"""Ratios of likeness. Short of a slip, a name with all of a text's words is the better guess."""
 
 
 def squash(text: str) -> str:
@@ -42,17 +45,21 @@ def nearest(text: str, candidates: tuple[str, ...]) -> tuple[str, ...]:
     """
     spellings = _by_squashed(candidates)
     wanted = squash(text)
-    keys = [wanted] if wanted in spellings else _alike(wanted, spellings)
+    keys = [wanted] if wanted in spellings else _alike(text, spellings)
     return tuple(name for key in keys for name in spellings[key])[:_MOST_SUGGESTIONS]
 
 
-def _alike(wanted: str, keys: Collection[str]) -> list[str]:
+def _alike(text: str, keys: Collection[str]) -> list[str]:
     from difflib import get_close_matches
 
-    holding = sorted((key for key in keys if len(wanted) > 1 and wanted in key), key=len)
+    wanted, words = squash(text), re.findall(r"[^\W_]+", text.casefold())
     # One letter away from a currency is another currency, not a slip of the hand.
     fair = [key for key in keys if len(key) > _SHORT_CODE or set(key) <= set(wanted)]
-    return list(dict.fromkeys(holding + get_close_matches(wanted, fair, cutoff=0.65)))
+    close = get_close_matches(wanted, fair, cutoff=_ALIKE)
+    holding = [key for key in keys if len(wanted) > 1 and wanted in key]
+    if not holding and len(words) > 1 and not get_close_matches(wanted, close, cutoff=_A_SLIP):
+        holding = [key for key in keys if all(word in key for word in words)]
+    return list(dict.fromkeys(sorted(holding, key=len) + close))
 
 
 @lru_cache(maxsize=128)

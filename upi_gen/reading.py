@@ -55,6 +55,8 @@ def read_thoroughly(
     """Read a request the slow way. With no reference, only its shape is checked."""
     if not isinstance(request, Mapping):
         return Rejection((problem("not_an_object", found=json_type(request)),))
+    if "TemplateVersion" in request and "Derived" in request:
+        return Rejection((problem("not_a_request", "/Derived"),))
     product = product_of(request)
     attributes = product.shape if product else _Anything()
     faults = Faults(strict=strict)

@@ -18,6 +18,7 @@ _SECTIONS = ("header", "attributes")
 """A flattened export puts these before a field's name."""
 _RECORD_SECTIONS = ("derived", "identifier")
 """And these before what is no part of a request."""
+_DATE = "date"
 _NEAR_ENOUGH = 0.8
 _LONGEST_HEADING = 200
 
@@ -58,7 +59,7 @@ def heading_key(heading: str) -> str:
 def near_fields(heading: str) -> list[str]:
     """The fields that a heading which names none is a near miss for.
 
-    >>> near_fields("Setlement Currency")[0], near_fields("Settlement Date")
+    >>> near_fields("Setlement Currency")[0], near_fields("Delivery Date")
     ('SettlementCurrency', [])
     """
     from difflib import get_close_matches
@@ -68,6 +69,8 @@ def near_fields(heading: str) -> list[str]:
         return []
     prefixed = any(key.startswith(squash(block)) for block in _blocks())
     known = [each for each, column in _columns().items() if prefixed or not column.block]
+    if key.endswith(_DATE):  # A blotter has many dates, and none of them is a misspelt type.
+        known = [each for each in known if _DATE in each]
     near = get_close_matches(key, known, n=2, cutoff=_NEAR_ENOUGH)
     return list(dict.fromkeys(str(_columns()[each]) for each in near))
 

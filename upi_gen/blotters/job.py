@@ -167,6 +167,8 @@ class Job(ExitStack):
     def _read(self, file: Input) -> Sheet:
         options = self.options
         if file.kind == "delimited":
+            if options.sheet:
+                options.warn(f"{file.name}: --sheet is for workbooks, and did nothing to text")
             return read_delimited(
                 file.stream,
                 file.name,
@@ -176,6 +178,8 @@ class Job(ExitStack):
             )
         from upi_gen.blotters.workbook import read_workbook
 
+        if options.encoding:
+            options.warn(f"{file.name}: --encoding is for text, and did nothing to a workbook")
         return self.enter_context(
             read_workbook(
                 file.stream,

@@ -124,6 +124,8 @@ def command(
     try:
         with ExitStack() as stack:
             inputs = [stack.enter_context(closing(_input(file))) for file in files]
+            plain = format_ in ("jsonl", "table") and all(each.kind == "json" for each in inputs)
+            options = None if plain else _options(**blotter)  # Before --issue makes a library.
             library = None
             if library_path or issue or nearest:
                 opened = open_library(library_path, create=issue, allowed_sources=allow_sources)
@@ -145,11 +147,11 @@ def command(
             stream = stack.enter_context(replacing(output, kept)) if output else sys.stdout.buffer
             bar = ProgressBar(inputs, shown=sys.stderr.isatty() and not on_terminal)
             run = _Run(resolver, inputs, stream, jobs, stack.enter_context(bar).advance)
-            if format_ in ("jsonl", "table") and all(each.kind == "json" for each in inputs):
+            if options is None:
                 counts = _resolve_json(run, format_)
                 _warn_of_blotter_options(blotter)
             else:
-                counts = _resolve_sheets(run, format_, _options(**blotter))
+                counts = _resolve_sheets(run, format_, options)
     except (FileError, WorkerError) as error:
         raise CannotRun(printable(error)) from None
     click.echo(_summary(counts), err=True)

@@ -195,6 +195,11 @@ MESSAGES = {
         "Error: A request must be a JSON object, not {found}",
         "Give an object with Header and Attributes",
     ),
+    "not_a_request": Message(
+        "problem",
+        "Error: This is a DSB record, not a request",
+        "`upi-gen import` reads records, and `request_from_record` makes a request of one",
+    ),
     "unknown_product": Message(
         "problem", "Error: Unknown product {product}", "`upi-gen products` lists them all"
     ),
