@@ -178,7 +178,7 @@ def two_jobs(folder, requests, count):
     alone = command(*COMMAND, "resolve", half, "-o", os.devnull)
     with ThreadPoolExecutor(2) as pool:
         jobs["apart"] = lambda: [each.result() for each in [pool.submit(alone), pool.submit(alone)]]
-        one, two, apart = interleaved(3, time.perf_counter, jobs).values()
+        one, two, apart = interleaved(7, time.perf_counter, jobs).values()
     print(f"{count:,} lines through the command: {median(one):.1f} s")
     print(f"  {ratio(one, two)} times the rate with --jobs 2")
     print(f"  {ratio(one, apart)} with two separate commands on half each: the machine's ceiling")
