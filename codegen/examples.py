@@ -9,11 +9,10 @@ from typing import Any
 
 from attrs import Factory, define, evolve, frozen
 
-from codegen.model import Part, Product, Spec
+from codegen.model import HEADER_FIELDS, Part, Product, Spec
 from codegen.tables import Row, keyed, read_folder
 from codegen.vocabulary import check_citation
 
-_HEADER = ("AssetClass", "InstrumentType", "UseCase", "Level")
 _OPENING = ("product", "like")
 _CELLS = {
     "source": "value",
@@ -145,7 +144,10 @@ class _Reader:
             like = self._named(row, base)
             return Example(row, name, like.product, *deepcopy((like.request, like.reference)))
         product = row.find("value", self.products, "product", base)
-        request = {"Header": dict(zip(_HEADER, product.header, strict=True)), "Attributes": {}}
+        request = {
+            "Header": dict(zip(HEADER_FIELDS, product.header, strict=True)),
+            "Attributes": {},
+        }
         return Example(row, name, product, request, ReferenceData())
 
     def _apply(self, example: Example, row: Row) -> None:
@@ -211,7 +213,7 @@ class _Reader:
             example.problems[0].row.fail("role", "a product's starter must be a valid request")
         if example.problems:
             return
-        known = {*_HEADER, "Header", "Attributes", *_request_keys(example.product.part)}
+        known = {*HEADER_FIELDS, "Header", "Attributes", *_request_keys(example.product.part)}
         for row in rows:
             for key in _keys(row) if row["role"] == "request" else ():
                 row.one_of("field", known, f"field of {example.product.name}", key)

@@ -8,6 +8,8 @@ from codegen.handwritten import Rule
 from codegen.tables import Row
 from codegen.vocabulary import CodeList, Scalar, Vocabulary
 
+HEADER_FIELDS = ("AssetClass", "InstrumentType", "UseCase", "Level")
+
 
 @frozen(eq=False)
 class Field:

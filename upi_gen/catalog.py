@@ -55,23 +55,44 @@ def product_named(name: str) -> Result[Product, Rejection]:
     >>> product_named("fx.fwd.ndf").unwrap()
     <Product Foreign_Exchange.Forward.NDF>
     """
-    wanted = squash(name), squash(_in_the_dsbs_words(name))
+    parts = re.split("[.:]", name)
+    parts[: len(HEADER_FIELDS)] = map(header_value, HEADER_FIELDS, parts)
+    wanted = squash(name), squash("".join(parts))
     for known in PRODUCTS:
         if squash(known) in wanted:
             return Success(load(known))
     return Failure(Rejection((_unknown(name, "", did_you_mean(name, PRODUCTS)),)))
 
 
-def _in_the_dsbs_words(name: str) -> str:
-    """A product's name, with the header's own value for each of the market's words."""
+def market_words(field: str, value: str) -> tuple[str, ...]:
+    """What else people call one value of a header."""
     from upi_gen.codes.spellings import SPELLINGS
 
-    parts = re.split("[.:]", name)
-    for index, field in enumerate(HEADER_FIELDS[: len(parts)]):
-        for value, spellings in SPELLINGS.get(field, {}).items():
-            if squash(parts[index]) in map(squash, spellings):
-                parts[index] = value
-    return ".".join(parts)
+    return SPELLINGS.get(field, {}).get(value, ())
+
+
+def header_value(field: str, text: str) -> str:
+    """The one value of a header's field that a text means, or else the text.
+
+    >>> header_value("AssetClass", "fx"), header_value("UseCase", "fixed float")
+    ('Foreign_Exchange', 'Fixed_Float')
+    """
+    meanings = _meanings(field).get(squash(text), ())
+    return str(next(iter(meanings)) if len(meanings) == 1 else text)
+
+
+@cache
+def header_values(field: str) -> frozenset[str]:
+    return frozenset(entry.header[HEADER_FIELDS.index(field)] for entry in PRODUCTS.values())
+
+
+@cache
+def _meanings(field: str) -> dict[str, set[str]]:
+    meanings: dict[str, set[str]] = {}
+    for value in header_values(field):
+        for spelling in (value, *market_words(field, value)):
+            meanings.setdefault(squash(spelling), set()).add(value)
+    return meanings
 
 
 def product_of(document: Mapping[str, object]) -> Product | None:

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeVar
 from upi_gen.conversion import with_stored
 from upi_gen.problems import Problem, problem
 from upi_gen.product import ProductRecord
-from upi_gen.reference import Reference, StoredRecord, product_key
+from upi_gen.reference import Reference, precedence, product_key
 
 RecordT = TypeVar("RecordT", bound=ProductRecord[Any, Any])
 
@@ -26,7 +26,7 @@ def identify(
     matches = reference.matches(key_of(record))
     if not matches:
         return record, notices, "derived"
-    matches = sorted(matches, key=_precedence)
+    matches = sorted(matches, key=precedence)
     deleted = [match for match in matches if match.status == "Deleted"]
     notices += tuple(problem("deleted_match", _UPI, upi=match.upi) for match in deleted)
     live = [match for match in matches if match.status != "Deleted"]
@@ -44,7 +44,3 @@ def identify(
     if len(real) > 1:
         notices += (problem("several_matches", _UPI, upis=", ".join(real), upi=best.upi),)
     return with_stored(record, best.json), notices, "found"
-
-
-def _precedence(match: StoredRecord) -> tuple[bool, bool, str]:
-    return match.sandbox, match.status == "Deprecated", match.upi

@@ -85,11 +85,16 @@ class Reference(Protocol):
         """The asset classes of a proprietary index, or None when no list of them is loaded."""
 
 
+def precedence(match: StoredRecord) -> tuple[bool, bool, str]:
+    """Sorts one product's records: the DSB's before a sandbox's, and a Deprecated one after."""
+    return match.sandbox, match.status == "Deprecated", match.upi
+
+
 def successor_of(sandbox: StoredRecord, reference: Reference) -> StoredRecord | None:
     """The DSB's own record of the product that a sandbox code stands for, if there is one now."""
     matches = reference.matches(product_key(sandbox.json))
     real = [match for match in matches if not match.sandbox and match.status != "Deleted"]
-    return min(real, key=lambda match: (match.status == "Deprecated", match.upi), default=None)
+    return min(real, key=precedence, default=None)
 
 
 class InMemoryReference:

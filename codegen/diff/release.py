@@ -8,10 +8,10 @@ from attrs import frozen
 
 from codegen.diff.forms import Code, Object, only, values_of
 from codegen.diff.schemas import ReleaseError, Schemas
+from codegen.model import HEADER_FIELDS
 
 Header = tuple[str, ...]
 
-HEADER_FIELDS = ("AssetClass", "InstrumentType", "UseCase", "Level")
 _RECORD = re.compile(r"(?!Request\.).*\.V(\d+(?:M\d+)?)")
 _DATE = re.compile(r"\d{4}-(0[1-9]|1[0-2])(-[0-3]\d)?")
 

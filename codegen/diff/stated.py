@@ -6,9 +6,8 @@ from attrs import evolve, frozen
 
 from codegen.composition import Composer
 from codegen.diff.forms import Code, Form, Items, Member, Object, Option, Scalar, Tree, Values
-from codegen.diff.release import HEADER_FIELDS
 from codegen.diff.schemas import plain_object, plain_range
-from codegen.model import Field, Part, Product
+from codegen.model import HEADER_FIELDS, Field, Part, Product
 from codegen.tables import Row
 from codegen.vocabulary import CodeList
 from codegen.vocabulary import Scalar as Type

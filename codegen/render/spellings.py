@@ -4,13 +4,12 @@ import re
 from importlib.util import find_spec
 from pathlib import Path
 
-from codegen.model import Spec
+from codegen.model import HEADER_FIELDS, Spec
 from codegen.render import heading, sequence
 from codegen.render.codes import enums
 from codegen.tables import keyed, read_table
 
 _BLANK = "blank"
-_HEADER = ("AssetClass", "InstrumentType", "UseCase", "Level")
 
 
 def render_spellings(folder: Path, spec: Spec) -> str:
@@ -38,13 +37,13 @@ def _fields(spec: Spec) -> list[str]:
     paths = (path for part in parts for each in part.fields for path in (each.request, each.record))
     stated = {key for path in paths for key in (path or "").split("/")}
     glossary = tuple(spec.vocabulary.glossary)
-    return [*_HEADER, *sorted(name for name in stated if name.endswith(glossary))]
+    return [*HEADER_FIELDS, *sorted(name for name in stated if name.endswith(glossary))]
 
 
 def _spellings(folder: Path, spec: Spec) -> tuple[list[str], dict[str, dict[str, tuple[str, ...]]]]:
     values = enums(spec.vocabulary)
     values |= {name: list(codes.rows) for name, codes in spec.vocabulary.lists.items()}
-    for index, field in enumerate(_HEADER[:3]):
+    for index, field in enumerate(HEADER_FIELDS[:3]):
         values[field] = [product.header[index] for product in spec.products]
     blanks: list[str] = []
     spellings: dict[str, dict[str, tuple[str, ...]]] = {}

@@ -23,7 +23,7 @@ from upi_gen.catalog import product_named
 from upi_gen.files import FileError
 from upi_gen.files.inputs import Input, batched
 from upi_gen.files.rows import Row
-from upi_gen.files.workers import in_order
+from upi_gen.files.workers import in_order, write_in_order
 from upi_gen.product import Header
 
 _SHORTEST_ROW = 2
@@ -92,13 +92,7 @@ class Job(ExitStack):
         layout = self._layout()
         work = CsvWork(evolve(resolver, explain=True), layout, csv, cite_rules=resolver.explain)
         stream.write(codecs.BOM_UTF8 * marked + f"{csv.line(layout.headings)}\r\n".encode())
-        counts: Counter[str] = Counter()
-        with closing(in_order(work, self.batches(), self.jobs)) as results:
-            for lines, statuses in results:
-                stream.write(lines)
-                counts += statuses
-                self.advance(statuses.total())
-        return counts
+        return write_in_order(work, self.batches(), self.jobs, stream, self.advance)
 
     def write_workbook(self, resolver: Resolver, stream: BinaryIO) -> Counter[str]:
         from upi_gen.blotters.workbook_output import CheckedWorkbook, new_workbook, too_many_rows

@@ -3,9 +3,9 @@
 import re
 from functools import cache, lru_cache
 
-from upi_gen.blotters.cells import Words, either
+from upi_gen.blotters.cells import either
 from upi_gen.blotters.headings import PRODUCT
-from upi_gen.catalog import header_problem, product_named, product_of
+from upi_gen.catalog import header_problem, header_value, header_values, product_named, product_of
 from upi_gen.hints import squash
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.product import HEADER_FIELDS, Header, Product
@@ -76,26 +76,17 @@ def without_blocks(product: Product) -> Product:
 def _stated(field: str, text: str) -> dict[str, str]:
     """The header fields that one cell states."""
     if field not in (_USE_CASE, PRODUCT):
-        return {field: _read(field, text)}
+        return {field: header_value(field, text)}
     parts = _whole_names().get(squash(text)) or re.split(r"\s*[.:]\s*", text)
     if len(parts) not in (3, 4):
-        return {_USE_CASE: _read(_USE_CASE, text)}
-    return {each: _read(each, part) for each, part in zip(HEADER_FIELDS, parts, strict=False)}
+        return {_USE_CASE: header_value(_USE_CASE, text)}
+    return {
+        each: header_value(each, part) for each, part in zip(HEADER_FIELDS, parts, strict=False)
+    }
 
 
 def _is_known(text: str) -> bool:
-    return all(value in _words(field).values for field, value in _stated(PRODUCT, text).items())
-
-
-def _read(field: str, text: str) -> str:
-    meanings = _words(field).meanings(text)
-    return meanings[0] if len(meanings) == 1 else str(text)
-
-
-@cache
-def _words(field: str) -> Words:
-    index = HEADER_FIELDS.index(field)
-    return Words((entry.header[index] for entry in PRODUCTS.values()), [field], loose=True)
+    return all(value in header_values(field) for field, value in _stated(PRODUCT, text).items())
 
 
 @cache

@@ -5,8 +5,8 @@ from itertools import groupby
 
 import click
 
+from upi_gen.catalog import market_words
 from upi_gen.cli.terminal import counted
-from upi_gen.codes.spellings import SPELLINGS
 from upi_gen.hints import squash
 from upi_gen.product import HEADER_FIELDS
 from upi_gen.products import PRODUCTS
@@ -33,11 +33,7 @@ def command(words: tuple[str, ...]) -> None:
 def _has(name: str, word: str) -> bool:
     """Whether a word is in a product's name, or is the market's word for a part of its header."""
     header = zip(HEADER_FIELDS, PRODUCTS[name].header, strict=True)
-    spellings = [
-        each
-        for field, value in header
-        for each in (value, *SPELLINGS.get(field, {}).get(value, ()))
-    ]
+    spellings = [each for field, value in header for each in (value, *market_words(field, value))]
     return word in squash(name) or word in map(squash, spellings)
 
 

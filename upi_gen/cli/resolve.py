@@ -16,13 +16,13 @@ from upi_gen.answers import STATUSES, Answer, Resolver
 from upi_gen.cli import CannotRun
 from upi_gen.cli.options import encoding_option, format_of, library_option, open_library
 from upi_gen.cli.progress import ProgressBar
-from upi_gen.cli.terminal import printable
+from upi_gen.cli.terminal import counted, printable
 from upi_gen.codes import IdSource
 from upi_gen.files import FileError
 from upi_gen.files.inputs import Input
 from upi_gen.files.json_job import answer_lines, answers
 from upi_gen.files.output import replacing
-from upi_gen.files.workers import WorkerError, in_order
+from upi_gen.files.workers import WorkerError, in_order, write_in_order
 from upi_gen.reference import InMemoryReference
 
 if TYPE_CHECKING:
@@ -222,14 +222,7 @@ def _resolve_sheets(run: _Run, format_: str, options: "Options") -> Counter[str]
 def _write_lines(
     run: _Run, work: Callable[[Any], tuple[bytes, Counter[str]]], batches: Iterable[Any]
 ) -> Counter[str]:
-    counts: Counter[str] = Counter()
-    with closing(in_order(work, batches, run.jobs)) as results:
-        for lines, statuses in results:
-            run.stream.write(lines)
-            run.stream.flush()
-            counts += statuses
-            run.advance(statuses.total())
-    return counts
+    return write_in_order(work, batches, run.jobs, run.stream, run.advance)
 
 
 def _write_table(
@@ -251,6 +244,5 @@ def _write_table(
 
 
 def _summary(counts: Counter[str]) -> str:
-    total = counts.total()
     parts = ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if counts[status])
-    return f"{total:,} request{'s' * (total != 1)}{': ' if parts else ''}{parts}"
+    return counted(counts.total(), "request") + (parts and f": {parts}")

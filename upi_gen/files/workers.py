@@ -2,10 +2,10 @@
 
 import os
 import signal
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable
-from contextlib import suppress
-from typing import Any, TypeVar
+from contextlib import closing, suppress
+from typing import Any, BinaryIO, TypeVar
 
 Batch = TypeVar("Batch")
 Done = TypeVar("Done")
@@ -53,6 +53,24 @@ def in_order(
         pool.shutdown(cancel_futures=True)
         for process in set(active_children()) - others:
             process.kill()
+
+
+def write_in_order(
+    work: Callable[[Batch], tuple[bytes, Counter[str]]],
+    batches: Iterable[Batch],
+    jobs: int,
+    stream: BinaryIO,
+    advance: Callable[[int], None],
+) -> Counter[str]:
+    """Write each batch's lines as they come, and add up its statuses."""
+    counts: Counter[str] = Counter()
+    with closing(in_order(work, batches, jobs)) as results:
+        for lines, statuses in results:
+            stream.write(lines)
+            stream.flush()
+            counts += statuses
+            advance(statuses.total())
+    return counts
 
 
 def _widen_pipes(pool: Any) -> None:

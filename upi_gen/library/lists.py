@@ -5,21 +5,19 @@ import sqlite3
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from stdnum.isin import calc_check_digit
-
+from upi_gen.catalog import header_values
 from upi_gen.codes import IdSource
 from upi_gen.codes.spellings import ID_FORMS
 from upi_gen.hints import squash
 from upi_gen.library.tables import HeadingError, RowError
 from upi_gen.problems import quote
-from upi_gen.products import PRODUCTS
+from upi_gen.rules.identifiers import ISIN_FORM, isin_adds_up
 
-_ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
 _LEI = re.compile("[A-Z0-9]{18}[0-9]{2}")
 _ERROR = re.compile(r"#N/A\b.*|#[A-Z/0]+[!?]")
 """What a failed look-up leaves in a spreadsheet's cell."""
 _SOURCES = [source.value for source in IdSource if source is not IdSource.ISIN]
-_ASSET_CLASSES = sorted({entry.header[0] for entry in PRODUCTS.values()})
+_ASSET_CLASSES = sorted(header_values("AssetClass"))
 
 
 class ListKind(NamedTuple):
@@ -94,9 +92,9 @@ def _index(connection: sqlite3.Connection, index: str, asset_class: str) -> None
 def _isin(cell: str) -> str:
     """Any sound ISIN: a firm's list may well hold some whose prefix the DSB does not take."""
     isin = cell.upper()
-    if not (cell.isascii() and _ISIN.fullmatch(isin)):
+    if not (cell.isascii() and ISIN_FORM.fullmatch(isin)):
         raise RowError(f"{quote(cell)} is not an ISIN")
-    if calc_check_digit(isin[:-1]) != isin[-1]:
+    if not isin_adds_up(isin):
         raise RowError(f"the check digit of the ISIN {isin} is wrong")
     return isin
 

@@ -145,7 +145,7 @@ class Library:
 
     def issue(self, resolution: Resolution[RecordT]) -> Resolution[RecordT]:
         """Give a derived product a sandbox code, which it keeps. Other answers are left alone."""
-        if resolution.status != "derived" or resolution.record.header.level != "UPI":
+        if resolution.status != "derived" or not resolution.record.attributes.product.has_upi:
             return resolution
         with self._database.writing() as connection:
             sandbox.issue(connection, to_json(resolution.record))

@@ -12,7 +12,7 @@ OTHER = "OTHER"
 UPI_ALPHABET = "0123456789BCDFGHJKLMNPQRSTVWXZ"
 
 _UPI = re.compile(f"QZ[{UPI_ALPHABET}]{{10}}")
-_ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
+ISIN_FORM = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
 
 # python-stdnum has these two sums, and the tests compare with it. It is slow for a path that most
 # requests take, and its imports, which include ssl, are heavy for a cold start.
@@ -55,11 +55,11 @@ def check_isin(isin: str) -> Problem | None:
     >>> check_isin("US4592001015").hint
     'The check digit of "US4592001015" is wrong'
     """
-    if not _ISIN.fullmatch(isin):
+    if not ISIN_FORM.fullmatch(isin):
         reason = f"{quote(isin)} is not two capitals, nine capitals or digits, and a check digit"
     elif isin[:2] not in ISIN_PREFIXES:
         reason = f"The DSB does not take the prefix {isin[:2]} for an underlier"
-    elif not _passes_luhn(isin.translate(_AS_DIGITS)):
+    elif not isin_adds_up(isin):
         reason = f"The check digit of {quote(isin)} is wrong"
     elif isin[:2] in ISIN_PREFIXES_INFERRED:
         return problem("inferred", what=f"That the DSB takes the ISIN prefix {isin[:2]}")
@@ -81,7 +81,8 @@ def other_is_its_own_name() -> Problem:
     return problem("inferred", what=f"That an underlier of {OTHER} is its own UnderlierName")
 
 
-def _passes_luhn(number: str) -> bool:
-    digits = number.encode()
+def isin_adds_up(isin: str) -> bool:
+    """Whether a code of an ISIN's form has the right check digit."""
+    digits = isin.translate(_AS_DIGITS).encode()
     total = sum(digits[::-2]) + sum(digits[-2::-2].translate(_DOUBLED)) - len(digits) * ord("0")
     return total % 10 == 0

@@ -5,7 +5,6 @@ import re
 from upi_gen import catalog
 from upi_gen.codes.cfi import GROUPS, Group, Position
 from upi_gen.codes.glossary import GLOSSARY
-from upi_gen.codes.spellings import SPELLINGS
 from upi_gen.product import HEADER_FIELDS, Product
 from upi_gen.products import PRODUCTS
 from upi_gen.reference import Json
@@ -33,7 +32,7 @@ def _entry(name: str) -> Json:
     header = dict(zip(HEADER_FIELDS, entry.header, strict=True))
     level = "" if header["Level"] == "UPI" else "OTC ISIN"
     note = f"{level}, retired layout" if entry.without else level
-    words = [word for field in header for word in SPELLINGS.get(field, {}).get(header[field], ())]
+    words = [word for field in header for word in catalog.market_words(field, header[field])]
     return {"name": name, "header": header, "note": note, "keywords": " ".join(words)}
 
 

@@ -7,7 +7,7 @@ from upi_gen.codes.lookups import EQUITY_INDEX_ISINS
 from upi_gen.otc_isin.values import LegPrices, Names, PricedCommodity, RateSet
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.reference import Reference
-from upi_gen.rules.identifiers import OTHER, check_isin, check_lei
+from upi_gen.rules.identifiers import OTHER, check_isin, check_lei, isin_adds_up
 from upi_gen.rules.terms import reduce_term
 from upi_gen.values import Term
 
@@ -23,11 +23,9 @@ def check_listed_isin(isin: str) -> Problem | None:
 
 def check_isin_or_otc_isin(isin: str) -> Problem | None:
     """An ISIN is valid. It may be that of another OTC derivative, with the prefix EZ."""
-    from stdnum.isin import calc_check_digit
-
     if not isin.startswith(_OTC_PREFIX):
         return check_isin(isin)
-    if calc_check_digit(isin[:-1]) == isin[-1]:
+    if isin_adds_up(isin):
         return None
     return problem("invalid_isin", hint=f"The check digit of {quote(isin)} is wrong")
 
