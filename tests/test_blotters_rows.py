@@ -335,3 +335,14 @@ def test_a_use_case_alone_is_shown_the_whole_name_and_is_not_taken_for_it():
 
 def test_the_derived_columns_of_an_export_are_no_near_misses():
     assert answer_to(SWAP | {"Derived_UnderlyingAssetType": "Fixed - Floating"}).notices == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("IR.Swap Fixed Float", "Rates.Swap.Fixed_Float"),
+        ("Other.Swap.Non_Standard.ISIN.Flat", "Other.Swap.Non_Standard.InstRefDataReporting.Flat"),
+    ],
+)
+def test_a_cell_takes_every_name_that_the_product_option_takes(text, name):
+    assert RowReader(["Product"]).read([text]).product.name == name

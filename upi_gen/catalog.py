@@ -55,13 +55,21 @@ def product_named(name: str) -> Result[Product, Rejection]:
     >>> product_named("fx.fwd.ndf").unwrap()
     <Product Foreign_Exchange.Forward.NDF>
     """
-    parts = re.split("[.:]", name)
-    parts[: len(HEADER_FIELDS)] = map(header_value, HEADER_FIELDS, parts)
-    wanted = squash(name), squash("".join(parts))
-    for known in PRODUCTS:
-        if squash(known) in wanted:
-            return Success(load(known))
+    if known := name_meant(name):
+        return Success(load(known))
     return Failure(Rejection((_unknown(name, "", did_you_mean(name, PRODUCTS)),)))
+
+
+def name_meant(text: str) -> str | None:
+    """The exact name of the product that a text names whole, perhaps in the market's words."""
+    parts = re.split("[.:]", text)
+    parts[: len(HEADER_FIELDS)] = map(header_value, HEADER_FIELDS, parts)
+    return _squashed_names().get(squash(text)) or _squashed_names().get(squash("".join(parts)))
+
+
+@cache
+def _squashed_names() -> dict[str, str]:
+    return {squash(name): name for name in PRODUCTS}
 
 
 def market_words(field: str, value: str) -> tuple[str, ...]:

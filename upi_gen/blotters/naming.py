@@ -5,8 +5,14 @@ from functools import cache, lru_cache
 
 from upi_gen.blotters.cells import either
 from upi_gen.blotters.headings import PRODUCT
-from upi_gen.catalog import header_problem, header_value, header_values, product_named, product_of
-from upi_gen.hints import squash
+from upi_gen.catalog import (
+    header_problem,
+    header_value,
+    header_values,
+    name_meant,
+    product_named,
+    product_of,
+)
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.product import HEADER_FIELDS, Header, Product
 from upi_gen.products import PRODUCTS
@@ -77,7 +83,7 @@ def _stated(field: str, text: str) -> dict[str, str]:
     """The header fields that one cell states."""
     if field not in (_USE_CASE, PRODUCT):
         return {field: header_value(field, text)}
-    parts = _whole_names().get(squash(text)) or re.split(r"\s*[.:]\s*", text)
+    parts = _whole_name(text) or re.split(r"\s*[.:]\s*", text)
     if len(parts) not in (3, 4):
         return {_USE_CASE: header_value(_USE_CASE, text)}
     return {
@@ -89,10 +95,7 @@ def _is_known(text: str) -> bool:
     return all(value in header_values(field) for field, value in _stated(PRODUCT, text).items())
 
 
-@cache
-def _whole_names() -> dict[str, tuple[str, ...]]:
+def _whole_name(text: str) -> tuple[str, ...]:
     """A name at the default level leaves the level for another cell to state."""
-    names: dict[str, tuple[str, ...]] = {}
-    for name, (header, *_) in PRODUCTS.items():
-        names[squash(name)] = header[:3] if header[3] == _DEFAULT_LEVEL else header
-    return names
+    header = PRODUCTS[name].header if (name := name_meant(text)) else ()
+    return header[:3] if header[3:] == (_DEFAULT_LEVEL,) else header
