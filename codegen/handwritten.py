@@ -35,7 +35,7 @@ class ValueType:
 
 def read_rules(package: Path) -> dict[str, Rule]:
     rules = {}
-    for path in sorted(package.glob("**/rules/*.py")):
+    for path in sorted(package.glob("rules/**/*.py")):
         for node in _statements(path):
             if isinstance(node, ast.FunctionDef) and not node.name.startswith("_"):
                 names = [argument.arg for argument in node.args.args]
@@ -51,7 +51,7 @@ def read_rules(package: Path) -> dict[str, Rule]:
 
 def read_value_types(package: Path) -> dict[str, ValueType]:
     types = {}
-    for path in sorted(folder / "values.py" for folder in _levels(package)):
+    for path in sorted([package / "values.py", *package.glob("*/values.py")]):
         for node in _statements(path):
             if isinstance(node, ast.ClassDef):
                 fields = [each for each in node.body if isinstance(each, ast.AnnAssign)]
@@ -60,11 +60,6 @@ def read_value_types(package: Path) -> dict[str, ValueType]:
                 }
                 types[node.name] = ValueType(node.name, _module(package, path), annotations)
     return types
-
-
-def _levels(package: Path) -> list[Path]:
-    """The package, and those inside it that hold the rules and value types of a further level."""
-    return sorted(rules.parent for rules in package.glob("**/rules"))
 
 
 def _module(package: Path, path: Path) -> str:

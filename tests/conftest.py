@@ -41,7 +41,7 @@ def issued(dsb):
 @pytest.fixture
 def shelf(tmp_path):
     """An empty library."""
-    from tests.shelving import Shelf
+    from tests.support.libraries import Shelf
 
     shelf = Shelf(tmp_path)
     with shelf.library:
@@ -51,7 +51,7 @@ def shelf(tmp_path):
 @pytest.fixture
 def stocked(shelf):
     """A library that holds the sample download."""
-    from tests.shelving import DOWNLOAD
+    from tests.support.libraries import DOWNLOAD
 
     shelf.load(DOWNLOAD)
     return shelf

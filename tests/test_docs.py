@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.running import EXAMPLES, ROOT, environment
+from tests.support.commands import EXAMPLES, ROOT, environment
 
 PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("docs/**/*.md"), *ROOT.glob("spec/**/*.md")])]
 BLOCK = re.compile(r"^```(console|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)

@@ -3,10 +3,13 @@
 Only the DSB issues UPIs. A record has an identifier only when the reference data holds one.
 """
 
-from upi_gen.conversion import WireError, configure_converter, request_from_record, to_json
-from upi_gen.explanation import explain
-from upi_gen.parents import parent_request
-from upi_gen.pipeline import Normal, Resolution, Valid, derive, normalize, resolve, validate
+from upi_gen.pipeline.conversion import WireError, configure_converter, request_from_record, to_json
+from upi_gen.pipeline.derive import Resolution, derive
+from upi_gen.pipeline.explanation import explain
+from upi_gen.pipeline.normalize import Normal, normalize
+from upi_gen.pipeline.parents import parent_request
+from upi_gen.pipeline.resolve import resolve
+from upi_gen.pipeline.validate import Valid, validate
 from upi_gen.problems import Problem, Rejection
 from upi_gen.reference import InMemoryReference, Reference, StoredRecord
 

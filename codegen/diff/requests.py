@@ -29,7 +29,7 @@ from codegen.tables import Row
 from codegen.vocabulary import CodeList
 
 _NEW_FIELD = "Add a row to spec/fields.csv for {}, and one to spec/glossary.csv if the name is new."
-_ENVELOPE = "Only Attributes is in the spec: the rest of a request is read by upi_gen/reading.py."
+_ENVELOPE = "Only Attributes is in the spec: the rest is read by upi_gen/pipeline/validate.py."
 
 
 @frozen

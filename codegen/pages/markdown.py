@@ -5,11 +5,11 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 
 from codegen.render.markdown import anchor, code, page, table
-from upi_gen.catalog import products
 from upi_gen.description import EVIDENCE, Description, Rule, describe
 from upi_gen.description.fields import LEGEND, Entry, Values, flattened
 from upi_gen.description.requests import laid_out
 from upi_gen.description.wording import MOST_SPELT_OUT
+from upi_gen.pipeline.catalog import products
 
 _TABLES = "the tables in spec/"
 _HEADLINES = {"ClassificationType": "CFI", "ShortName": "Short name"}

@@ -76,7 +76,8 @@ from decimal import Decimal
 from attrs import evolve, frozen
 from upi_gen.codes import {", ".join(codes)}
 from upi_gen.problems import Problem, Rejection
-from upi_gen.product import DerivedField, Header, Parent, Product, ProductRecord, ProductRequest
+from upi_gen.wire.product import DerivedField, Header, Parent, Product
+from upi_gen.wire.product import ProductRecord, ProductRequest
 from upi_gen.products import {", ".join(map(parts_module, packages))}
 from upi_gen.reference import Reference
 from upi_gen.wire.kinds import Fixed

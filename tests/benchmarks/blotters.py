@@ -18,14 +18,15 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from tests.running import COMMAND, environment
+from tests.support.commands import COMMAND, environment
 
 
 def write_blotters(folder, rows, products, distinct):
     """Run in a process of its own, since a child's peak memory starts from its parent's."""
-    from tests.sampling import Sampler
-    from upi_gen import catalog, resolve
-    from upi_gen.blotters.flattening import flatten
+    from tests.support.samples import Sampler
+    from upi_gen import resolve
+    from upi_gen.pipeline import catalog
+    from upi_gen.trades.form.flattening import flatten
 
     among = [each for each in catalog.products() if each.header.level == "UPI"]
     requests = (each for each in Sampler(seed=7).distinct(None, among) if resolve(each).value_or(0))

@@ -22,8 +22,8 @@ from itertools import chain, islice
 from pathlib import Path
 
 from upi_gen import request_from_record, resolve, to_json
-from upi_gen.catalog import products
 from upi_gen.library import Library
+from upi_gen.pipeline.catalog import products
 from upi_gen.reference import product_key
 
 LOOK_UPS = 10_000
@@ -31,7 +31,7 @@ LOOK_UPS = 10_000
 
 def write_downloads(small, large, count):
     """Distinct records of every UPI product, each with a UPI of its own."""
-    from tests.sampling import Sampler, random_upi, with_identifier
+    from tests.support.samples import Sampler, random_upi, with_identifier
 
     sampler = Sampler(seed=4)
     rng = sampler.rng

@@ -21,11 +21,11 @@ from starlette.applications import Starlette
 from starlette.responses import JSONResponse
 from starlette.routing import Route
 
-from tests.running import run
-from tests.sampling import Sampler, random_upi, with_identifier
-from tests.serving import new_library, record_of, serving
-from upi_gen.catalog import products
-from upi_gen.files.json_text import dumps
+from tests.support.commands import run
+from tests.support.samples import Sampler, random_upi, with_identifier
+from tests.support.server import new_library, record_of, serving
+from upi_gen.formats.json.text import dumps
+from upi_gen.pipeline.catalog import products
 from upi_gen.service import server
 
 CONNECTIONS = 16

@@ -27,13 +27,13 @@ import msgspec
 from referencing import Registry
 from referencing.jsonschema import DRAFT4
 
-from tests.running import COMMAND, EXAMPLES, environment
-from tests.sampling import Sampler
+from tests.support.commands import COMMAND, EXAMPLES, environment
+from tests.support.samples import Sampler
 from upi_gen import resolve
-from upi_gen.answers import Resolver
-from upi_gen.catalog import products
-from upi_gen.files.json_job import answer_entry, answer_lines
-from upi_gen.files.json_text import dumps
+from upi_gen.batch.requests import answer_entry, answer_lines
+from upi_gen.formats.json.text import dumps
+from upi_gen.pipeline.answers import Resolver
+from upi_gen.pipeline.catalog import products
 
 BATCH = 1000
 

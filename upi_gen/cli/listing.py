@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import click
 
 from upi_gen.cli.terminal import printable
-from upi_gen.files.json_text import dumps
+from upi_gen.formats.json.text import dumps
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON lines.")
 

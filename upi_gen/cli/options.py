@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from upi_gen.catalog import product_named
 from upi_gen.cli import CannotRun
 from upi_gen.cli.terminal import printable
-from upi_gen.product import Product
+from upi_gen.pipeline.catalog import product_named
+from upi_gen.wire.product import Product
 
 if TYPE_CHECKING:
     from upi_gen.library import Library

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from upi_gen.cli.terminal import console
-from upi_gen.files.inputs import Input
+from upi_gen.formats.inputs import Input
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -6,10 +6,10 @@ from typing import TextIO
 from rich.cells import cell_len
 from rich.text import Text
 
-from upi_gen.answers import Answer
+from upi_gen.batch.wording import brief
 from upi_gen.cli.terminal import console, printable
-from upi_gen.explanation import Change
-from upi_gen.files.wording import brief
+from upi_gen.pipeline.answers import Answer
+from upi_gen.pipeline.explanation import Change
 from upi_gen.problems import Problem, quote
 from upi_gen.reference import StoredRecord
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping
 from functools import reduce
 from typing import Any, NamedTuple
 
-from upi_gen.catalog import example
-from upi_gen.conversion import to_json
 from upi_gen.description.fields import Entry, entries_of
 from upi_gen.description.wording import either
-from upi_gen.explanation import summary_of
-from upi_gen.pipeline import resolve
-from upi_gen.product import DerivedField, Product
+from upi_gen.pipeline.catalog import example
+from upi_gen.pipeline.conversion import to_json
+from upi_gen.pipeline.explanation import summary_of
+from upi_gen.pipeline.resolve import resolve
 from upi_gen.products.starters import STARTERS, UNDERLIERS
 from upi_gen.reference import InMemoryReference, Json
 from upi_gen.wire.layout import Check, Part, Step, keys, walk
+from upi_gen.wire.product import DerivedField, Product
 
 EVIDENCE = {
     "issued": "seen in records that the DSB issued",

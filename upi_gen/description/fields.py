@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from upi_gen.codes.glossary import GLOSSARY
 from upi_gen.description.wording import allowed_by, retired_from
-from upi_gen.product import Product
 from upi_gen.wire.kinds import Codes, Fixed, Kind, ListOf
 from upi_gen.wire.layout import Tree, walk
+from upi_gen.wire.product import Product
 from upi_gen.wire.shape import Member, Object, OneOf, Shape
 
 LEGEND = (

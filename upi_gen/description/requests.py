@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import msgspec
 
-from upi_gen.files.json_text import dumps
+from upi_gen.formats.json.text import dumps
 
 
 def laid_out(request: Mapping[str, object], width: int) -> str:

@@ -7,12 +7,12 @@ from typing import Literal, NamedTuple
 
 from returns.result import Success
 
-from upi_gen.conversion import request_from_record, to_json
 from upi_gen.library.describing import product_name
 from upi_gen.library.fields import mismatches, section, stated
 from upi_gen.library.store import Library
 from upi_gen.library.templates import template_of
-from upi_gen.pipeline import resolve
+from upi_gen.pipeline.conversion import request_from_record, to_json
+from upi_gen.pipeline.resolve import resolve
 from upi_gen.problems import Problem
 from upi_gen.reference import InMemoryReference, Reference, StoredRecord
 

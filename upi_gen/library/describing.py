@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import attrs
 
-from upi_gen.conversion import request_from_record
 from upi_gen.library.fields import section
+from upi_gen.pipeline.conversion import request_from_record
+from upi_gen.pipeline.validate import read_thoroughly
 from upi_gen.problems import Rejection
-from upi_gen.product import HEADER_FIELDS
-from upi_gen.reading import read_thoroughly
 from upi_gen.reference import Reference, StoredRecord, successor_of
 from upi_gen.rules.identifiers import is_upi
 from upi_gen.values import Basket, Term
+from upi_gen.wire.product import HEADER_FIELDS
 
 
 def product_name(record: StoredRecord) -> str:

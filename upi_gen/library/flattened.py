@@ -11,15 +11,15 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from upi_gen.catalog import product_of
-from upi_gen.files.json_text import JsonError, loads
+from upi_gen.formats.json.text import JsonError, loads
 from upi_gen.library.tables import HeadingError, RowError
 from upi_gen.library.templates import template_of
+from upi_gen.pipeline.catalog import product_of
 from upi_gen.problems import quote
-from upi_gen.product import HEADER_FIELDS, Product
 from upi_gen.reference import Json
 from upi_gen.wire.kinds import Fixed, Integer
 from upi_gen.wire.layout import keys
+from upi_gen.wire.product import HEADER_FIELDS, Product
 
 _Path = tuple[str, ...]
 _Convert = Callable[[str], object]

@@ -10,11 +10,11 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
-from upi_gen.files import FileError
-from upi_gen.files.encoding import encoding_of, open_text
-from upi_gen.files.json_input import Entry, json_entries
-from upi_gen.files.json_text import JsonError, dumps, loads
-from upi_gen.files.rows import text_lines
+from upi_gen.formats import FileError
+from upi_gen.formats.delimited.rows import text_lines
+from upi_gen.formats.encoding import encoding_of, open_text
+from upi_gen.formats.json.entries import Entry, json_entries
+from upi_gen.formats.json.text import JsonError, dumps, loads
 from upi_gen.library.database import Database
 from upi_gen.library.fields import fields_of
 from upi_gen.library.flattened import Unflattener, is_export

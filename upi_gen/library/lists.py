@@ -5,11 +5,11 @@ import sqlite3
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from upi_gen.catalog import header_values
 from upi_gen.codes import IdSource
 from upi_gen.codes.spellings import ID_FORMS
 from upi_gen.hints import squash
 from upi_gen.library.tables import HeadingError, RowError
+from upi_gen.pipeline.catalog import header_values
 from upi_gen.problems import quote
 from upi_gen.rules.identifiers import ISIN_FORM, isin_adds_up
 

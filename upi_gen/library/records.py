@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 import msgspec
 
-from upi_gen.files.json_text import dumps
+from upi_gen.formats.json.text import dumps
 from upi_gen.library.fields import fields_of
 from upi_gen.library.schema import digest
 from upi_gen.library.terms import Indexer

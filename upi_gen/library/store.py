@@ -6,17 +6,18 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from upi_gen.conversion import to_json
 from upi_gen.library import sandbox
 from upi_gen.library.database import Database
 from upi_gen.library.nearest import nearest
 from upi_gen.library.records import BY_PRODUCT, BY_UPI, stored
 from upi_gen.library.schema import digest
 from upi_gen.library.search import Page, known_paths, search
-from upi_gen.matching import identify
-from upi_gen.pipeline import AnyRecord, Resolution
+from upi_gen.pipeline.conversion import to_json
+from upi_gen.pipeline.derive import Resolution
+from upi_gen.pipeline.lookup import identify
 from upi_gen.problems import Problem
 from upi_gen.reference import StoredRecord
+from upi_gen.wire.product import AnyRecord
 
 if TYPE_CHECKING:
     from upi_gen.library.importer import Finding

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from upi_gen.files.rows import DELIMITERS, records
+from upi_gen.formats.delimited.rows import DELIMITERS, records
 
 _ROWS_ABOVE_HEADING = 20
 _LINE_END = re.compile("\r\n?|\n")

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from upi_gen.product import Product
 from upi_gen.values import LegalEntity, Security
 from upi_gen.wire.kinds import Codes, Kind
 from upi_gen.wire.layout import Choice, Field, Layout, Part, Tree, keys
+from upi_gen.wire.product import Product
 
 _ATTRIBUTES = "/Attributes"
 _NAME = "UnderlierName"

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from upi_gen.catalog import product_of
-from upi_gen.conversion import request_from_record
-from upi_gen.files.json_text import dumps, loads
+from upi_gen.formats.json.text import dumps, loads
 from upi_gen.library.fields import fields_of, mismatches, section, stated
 from upi_gen.library.records import STATUSES, updated
 from upi_gen.library.templates import Template, template_of
+from upi_gen.pipeline.catalog import product_of
+from upi_gen.pipeline.conversion import request_from_record
+from upi_gen.pipeline.validate import read_thoroughly
 from upi_gen.problems import Problem, Rejection, json_type, problem
-from upi_gen.reading import read_thoroughly
 from upi_gen.reference import Json
 from upi_gen.rules.identifiers import OTHER, is_upi
 from upi_gen.rules.names import LISTED_WITHOUT_NAME, NOT_LISTED

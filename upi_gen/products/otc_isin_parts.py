@@ -2,7 +2,6 @@
 """The layouts that products share."""
 
 from upi_gen.codes import lists
-from upi_gen.otc_isin.rules.lists import check_list_order
 from upi_gen.otc_isin.values import (
     BasisPoints,
     EffectiveDate,
@@ -15,6 +14,7 @@ from upi_gen.otc_isin.values import (
     Yield,
 )
 from upi_gen.products import parts
+from upi_gen.rules.otc_isin.lists import check_list_order
 from upi_gen.values import Commodity, Term
 from upi_gen.wire.kinds import Fixed
 from upi_gen.wire.layout import Check, Choice, Field, Part, Tree

@@ -6,12 +6,12 @@ from anyio import CapacityLimiter, to_thread
 from starlette.requests import Request
 from starlette.responses import Response
 
-from upi_gen import schemas
-from upi_gen.answers import Answer, Resolver, problem_json
-from upi_gen.files.json_text import JsonError, loads
+from upi_gen.description import schemas
+from upi_gen.formats.json.text import JsonError, loads
 from upi_gen.hints import did_you_mean
 from upi_gen.library import Library, Page
 from upi_gen.library.search import paths_named
+from upi_gen.pipeline.answers import Answer, Resolver, problem_json
 from upi_gen.problems import Problem, pointer, problem, quote
 from upi_gen.reference import Json
 from upi_gen.rules.identifiers import why_not_a_upi

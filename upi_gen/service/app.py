@@ -10,9 +10,9 @@ from starlette.responses import Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from upi_gen import catalog
-from upi_gen.files.json_text import dumps
+from upi_gen.formats.json.text import dumps
 from upi_gen.library import Library, LibraryError
+from upi_gen.pipeline import catalog
 from upi_gen.problems import problem, quote
 from upi_gen.products import PRODUCTS
 from upi_gen.service import forms, limits

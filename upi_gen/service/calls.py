@@ -4,7 +4,7 @@ from urllib.parse import parse_qsl
 
 from starlette.requests import ClientDisconnect, Request
 
-from upi_gen.files.json_text import JsonError, loads
+from upi_gen.formats.json.text import JsonError, loads
 from upi_gen.hints import did_you_mean
 from upi_gen.problems import problem, quote
 from upi_gen.service.replies import CONTEXT, Refusal

@@ -2,14 +2,14 @@
 
 import re
 
-from upi_gen import catalog
 from upi_gen.codes.cfi import GROUPS, Group, Position
 from upi_gen.codes.glossary import GLOSSARY
-from upi_gen.product import HEADER_FIELDS, Product
+from upi_gen.pipeline import catalog
 from upi_gen.products import PRODUCTS
 from upi_gen.reference import Json
 from upi_gen.rules.cfi import NOT_APPLICABLE
 from upi_gen.wire.kinds import Codes, Date, Fixed, Integer, Kind, ListOf, Number, Text
+from upi_gen.wire.product import HEADER_FIELDS, Product
 from upi_gen.wire.shape import Member, Object, OneOf, Shape, is_retired
 
 

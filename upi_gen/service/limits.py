@@ -1,6 +1,6 @@
 """What one call may cost. JSON's own limits are those of `files.json_text`."""
 
-from upi_gen.files.json_text import LONGEST_REQUEST
+from upi_gen.formats.json.text import LONGEST_REQUEST
 
 LARGEST_BODY = LONGEST_REQUEST
 LARGEST_UPLOAD = 100_000_000

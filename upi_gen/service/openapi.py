@@ -1,7 +1,8 @@
 """The OpenAPI description of the API."""
 
-from upi_gen import __version__, catalog
-from upi_gen.answers import STATUSES
+from upi_gen import __version__
+from upi_gen.pipeline import catalog
+from upi_gen.pipeline.answers import STATUSES
 from upi_gen.products import PRODUCTS
 from upi_gen.reference import Json
 from upi_gen.service import limits

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from starlette.responses import Response
 from starlette.types import Scope
 
-from upi_gen.answers import problem_json
-from upi_gen.files.json_text import dumps
+from upi_gen.formats.json.text import dumps
+from upi_gen.pipeline.answers import problem_json
 from upi_gen.problems import Problem
 from upi_gen.reference import Json
 

@@ -14,9 +14,9 @@ from starlette.requests import Request
 from starlette.responses import FileResponse
 from starlette.types import Receive, Scope, Send
 
-from upi_gen.answers import Resolver
-from upi_gen.files import FileError
+from upi_gen.formats import FileError
 from upi_gen.library import Library
+from upi_gen.pipeline.answers import Resolver
 from upi_gen.problems import problem
 from upi_gen.service import limits
 from upi_gen.service.calls import Body, Parameters, bad_parameter
@@ -83,10 +83,10 @@ async def _save(body: Body, path: Path) -> None:
 def _check(
     source: Path, target: Path, resolver: Resolver, sheet: str | None, product: str | None
 ) -> Counter[str]:
-    from upi_gen.blotters import check_blotter
+    from upi_gen.batch.blotters import check_blotter
 
     # Ctrl-C reaches this process too, but it is for the server to end it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # The process lives on for the next upload, and must not keep the library open meanwhile.
-    with resolver.library or nullcontext():
+    with resolver.library if isinstance(resolver.library, Library) else nullcontext():
         return check_blotter(source, target, resolver, sheet=sheet or None, product=product or None)

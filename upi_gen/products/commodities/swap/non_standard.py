@@ -5,7 +5,6 @@ from attrs import frozen
 
 from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
 from upi_gen.problems import Problem
-from upi_gen.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 from upi_gen.products import parts
 from upi_gen.reference import Reference
 from upi_gen.rules.currencies import check_currencies
@@ -14,6 +13,7 @@ from upi_gen.rules.legs import check_case_twins, check_commodity_legs, order_leg
 from upi_gen.rules.names import name_of_legs, words
 from upi_gen.values import CommodityIndex, CommodityLeg, ProprietaryIndex
 from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)

@@ -5,7 +5,6 @@ from attrs import frozen
 
 from upi_gen.codes import DeliveryType, IssuerType, cfi, lists, lookups
 from upi_gen.problems import Problem
-from upi_gen.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 from upi_gen.products import parts
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
@@ -13,6 +12,7 @@ from upi_gen.rules.names import name_of
 from upi_gen.rules.terms import reduce_terms
 from upi_gen.values import CreditIndex, ProprietaryCreditIndex
 from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)

@@ -5,10 +5,10 @@ from attrs import frozen
 
 from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
 from upi_gen.problems import Problem
-from upi_gen.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.wire.layout import Field, Part
+from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)

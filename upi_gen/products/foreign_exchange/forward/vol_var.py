@@ -5,11 +5,11 @@ from attrs import frozen
 
 from upi_gen.codes import DeliveryType, cfi, lists, lookups
 from upi_gen.problems import Problem
-from upi_gen.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 from upi_gen.reference import Reference
 from upi_gen.rules.currencies import check_currencies, order_currencies
 from upi_gen.wire.kinds import Fixed
 from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)

@@ -5,7 +5,6 @@ from attrs import frozen
 
 from upi_gen.codes import Delivery, ExerciseStyle, OptionType, Trigger, Valuation, lists, lookups
 from upi_gen.problems import Problem
-from upi_gen.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 from upi_gen.products import parts
 from upi_gen.reference import Reference
 from upi_gen.rules.currencies import (
@@ -38,6 +37,7 @@ from upi_gen.values import (
 )
 from upi_gen.wire.kinds import Fixed
 from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)

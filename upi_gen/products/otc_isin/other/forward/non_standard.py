@@ -7,32 +7,39 @@ from decimal import Decimal
 from attrs import evolve, frozen
 
 from upi_gen.codes import Delivery, Trigger, lists, lookups, otc_isin
-from upi_gen.otc_isin.rules.lists import (
-    check_list_order,
-    check_listed_isin,
-    reduce_shared_term,
-    sort_underliers,
-)
-from upi_gen.otc_isin.rules.names import compact_date, shorten_name, sole_index, sole_rate
-from upi_gen.otc_isin.rules.parents import (
-    parent_bond,
-    parent_commodity,
-    parent_equity,
-    parent_rate_or_bond,
-)
-from upi_gen.otc_isin.rules.tenor import check_effective_date, check_unreduced_term, term_from_dates
 from upi_gen.otc_isin.values import EffectiveDate, RateSet
 from upi_gen.problems import Problem
-from upi_gen.product import DerivedField, Header, Parent, Product, ProductRecord, ProductRequest
 from upi_gen.products import otc_isin_parts
 from upi_gen.products.other.forward import non_standard as upi
 from upi_gen.reference import Reference
 from upi_gen.rules.currencies import check_cash_settled, check_offshore_pair, order_currencies
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import words
+from upi_gen.rules.otc_isin.lists import (
+    check_list_order,
+    check_listed_isin,
+    reduce_shared_term,
+    sort_underliers,
+)
+from upi_gen.rules.otc_isin.names import compact_date, shorten_name, sole_index, sole_rate
+from upi_gen.rules.otc_isin.parents import (
+    parent_bond,
+    parent_commodity,
+    parent_equity,
+    parent_rate_or_bond,
+)
+from upi_gen.rules.otc_isin.tenor import check_effective_date, check_unreduced_term, term_from_dates
 from upi_gen.rules.underliers import check_proprietary_index
 from upi_gen.values import Commodity, Term
 from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.product import (
+    DerivedField,
+    Header,
+    Parent,
+    Product,
+    ProductRecord,
+    ProductRequest,
+)
 
 
 @frozen(kw_only=True)

@@ -6,16 +6,23 @@ from datetime import date
 from attrs import frozen
 
 from upi_gen.codes import lists, lookups
-from upi_gen.otc_isin.rules.names import compact_date
 from upi_gen.problems import Problem
-from upi_gen.product import DerivedField, Header, Parent, Product, ProductRecord, ProductRequest
 from upi_gen.products import parts
 from upi_gen.products.other.other import undefined as upi
 from upi_gen.reference import Reference
 from upi_gen.rules.cfi import cfi_of
 from upi_gen.rules.evidence import inferred
+from upi_gen.rules.otc_isin.names import compact_date
 from upi_gen.values import Classification
 from upi_gen.wire.layout import Field, Part
+from upi_gen.wire.product import (
+    DerivedField,
+    Header,
+    Parent,
+    Product,
+    ProductRecord,
+    ProductRequest,
+)
 
 
 @frozen(kw_only=True)

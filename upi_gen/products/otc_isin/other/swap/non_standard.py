@@ -7,40 +7,8 @@ from decimal import Decimal
 from attrs import evolve, frozen
 
 from upi_gen.codes import Delivery, Seniority, Trigger, cfi, lists, lookups, otc_isin
-from upi_gen.otc_isin.rules.dependencies import (
-    check_credit_series,
-    check_index_term,
-    check_other_prices,
-    check_seniority,
-)
-from upi_gen.otc_isin.rules.legs import (
-    check_block_order,
-    check_rate_case_twins,
-    check_rates_differ,
-    order_commodity_legs,
-    order_rates_legs,
-)
-from upi_gen.otc_isin.rules.lists import (
-    check_list_order,
-    check_listed_isin,
-    check_listed_lei,
-    reduce_shared_term,
-    sort_underliers,
-)
-from upi_gen.otc_isin.rules.names import compact_date, shorten_name, sole_index, sole_rate
-from upi_gen.otc_isin.rules.parents import (
-    check_parent_second_leg,
-    check_parent_seniority,
-    parent_credit,
-    parent_equity,
-    parent_first_leg,
-    parent_rate,
-    parent_second_leg,
-)
-from upi_gen.otc_isin.rules.tenor import check_effective_date, check_unreduced_term, term_from_dates
 from upi_gen.otc_isin.values import EffectiveDate, LegPrices, RateSet
 from upi_gen.problems import Problem, Rejection
-from upi_gen.product import DerivedField, Header, Parent, Product, ProductRecord, ProductRequest
 from upi_gen.products import otc_isin_parts, parts
 from upi_gen.products.other.swap import non_standard as upi
 from upi_gen.reference import Reference
@@ -52,9 +20,48 @@ from upi_gen.rules.currencies import (
 )
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import words
+from upi_gen.rules.otc_isin.dependencies import (
+    check_credit_series,
+    check_index_term,
+    check_other_prices,
+    check_seniority,
+)
+from upi_gen.rules.otc_isin.legs import (
+    check_block_order,
+    check_rate_case_twins,
+    check_rates_differ,
+    order_commodity_legs,
+    order_rates_legs,
+)
+from upi_gen.rules.otc_isin.lists import (
+    check_list_order,
+    check_listed_isin,
+    check_listed_lei,
+    reduce_shared_term,
+    sort_underliers,
+)
+from upi_gen.rules.otc_isin.names import compact_date, shorten_name, sole_index, sole_rate
+from upi_gen.rules.otc_isin.parents import (
+    check_parent_second_leg,
+    check_parent_seniority,
+    parent_credit,
+    parent_equity,
+    parent_first_leg,
+    parent_rate,
+    parent_second_leg,
+)
+from upi_gen.rules.otc_isin.tenor import check_effective_date, check_unreduced_term, term_from_dates
 from upi_gen.rules.underliers import check_proprietary_index
 from upi_gen.values import Commodity, Term
 from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.product import (
+    DerivedField,
+    Header,
+    Parent,
+    Product,
+    ProductRecord,
+    ProductRequest,
+)
 
 
 @frozen(kw_only=True)

@@ -7,7 +7,14 @@ from decimal import Decimal
 from attrs import frozen
 
 from upi_gen.codes import Delivery, Seniority, cfi, lists, lookups, otc_isin
-from upi_gen.otc_isin.rules.dependencies import (
+from upi_gen.otc_isin.values import EffectiveDate, PricedCommodity, RateSet
+from upi_gen.problems import Problem
+from upi_gen.products import otc_isin_parts, parts
+from upi_gen.reference import Reference
+from upi_gen.rules.currencies import check_cash_settled, check_offshore_pair
+from upi_gen.rules.evidence import inferred
+from upi_gen.rules.names import words
+from upi_gen.rules.otc_isin.dependencies import (
     check_commodity_underlier,
     check_first_leg_priced,
     check_index_term,
@@ -16,14 +23,14 @@ from upi_gen.otc_isin.rules.dependencies import (
     check_some_underlier,
     default_index_term,
 )
-from upi_gen.otc_isin.rules.legs import (
+from upi_gen.rules.otc_isin.legs import (
     check_half_priced,
     check_lone_piece,
     check_rate_case_twins,
     check_rates_differ,
     order_whole_legs,
 )
-from upi_gen.otc_isin.rules.lists import (
+from upi_gen.rules.otc_isin.lists import (
     check_index_is_listed,
     check_isin_or_otc_isin,
     check_joined_order,
@@ -33,23 +40,16 @@ from upi_gen.otc_isin.rules.lists import (
     reduce_shared_term,
     sort_underliers,
 )
-from upi_gen.otc_isin.rules.names import compact_date, shorten_name, sole_index, sole_rate
-from upi_gen.otc_isin.rules.tenor import (
+from upi_gen.rules.otc_isin.names import compact_date, shorten_name, sole_index, sole_rate
+from upi_gen.rules.otc_isin.tenor import (
     check_effective_date,
     check_one_term,
     check_unreduced_term,
     tenor_for_effective_date,
 )
-from upi_gen.otc_isin.values import EffectiveDate, PricedCommodity, RateSet
-from upi_gen.problems import Problem
-from upi_gen.product import DerivedField, Header, Product, ProductRecord, ProductRequest
-from upi_gen.products import otc_isin_parts, parts
-from upi_gen.reference import Reference
-from upi_gen.rules.currencies import check_cash_settled, check_offshore_pair
-from upi_gen.rules.evidence import inferred
-from upi_gen.rules.names import words
 from upi_gen.values import Term
 from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)

@@ -1,0 +1,95 @@
+"""`python -m codegen` as a maintainer runs it."""
+
+import json
+
+import pytest
+
+from tests.support.checkouts import Checkout
+from tests.support.requests import CALL, request
+
+BASIS = "upi_gen/products/rates/swap/basis.py"
+STALE = "upi_gen/products/weather/swap/rainfall.py"
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    return Checkout(tmp_path)
+
+
+def test_it_writes_the_committed_bytes_from_nothing_whatever_the_hash_seed(checkout):
+    committed = checkout.files()
+    for name in committed:
+        if name.startswith(("upi_gen/codes/", "upi_gen/products/")):
+            (checkout.root / name).unlink()
+    assert checkout.codegen(PYTHONHASHSEED="1").returncode == 0
+    assert checkout.files() == committed
+
+
+def test_check_names_what_is_out_of_date_and_a_run_mends_it(checkout):
+    committed = checkout.files()
+    (checkout.root / BASIS).write_text("# Edited by hand.\n")
+    (checkout.root / STALE).parent.mkdir(parents=True)
+    (checkout.root / STALE).write_text("")
+    edited = checkout.files()
+
+    checked = checkout.codegen("--check", PYTHONHASHSEED="2")
+    assert (checked.returncode, checked.stdout) == (
+        1,
+        f"out of date: {BASIS}\nout of date: {STALE}\n",
+    )
+    assert checkout.files() == edited
+
+    mended = checkout.codegen()
+    assert (mended.returncode, mended.stdout) == (0, f"wrote {BASIS}\nremoved {STALE}\n")
+    assert checkout.files() == committed
+    assert not (checkout.root / "upi_gen/products/weather").exists()
+
+
+def test_a_bad_row_is_named_and_nothing_is_written(checkout):
+    committed = checkout.files()
+    checkout.add("codes/currencies.csv", value="XYZ")
+    where = {"owner": "Other.Other.Non_Standard", "field": "ShortName"}
+    line = checkout.change("derivations.csv", where, template="NA/{colour}")
+    done = checkout.codegen()
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.startswith(f"spec/derivations.csv, line {line}, column 5 (template): ")
+    assert checkout.files() == committed
+
+
+def test_a_product_is_added_by_rows_alone(checkout):
+    name = "Foreign_Exchange.Option.Window_Option"
+    cited = {"evidence": "inferred", "source": "templates"}
+    parts = "fx_option distinct_pair spot option option_delivery"
+    checkout.add("products.csv", product=name, level="UPI", includes=parts)
+    checkout.add("code-lists.csv", list="window_valuations", enum="Valuation")
+    checkout.add("codes.csv", list="window_valuations", value="Digital Barrier")
+    checkout.add(
+        "fields.csv",
+        owner=name,
+        attribute="valuation",
+        request="ValuationMethodorTrigger",
+        record="same",
+        type="window_valuations",
+    )
+    words = "NA/O Window {option_type:fx_option_type_names} {notional_currency}"
+    checkout.add("derivations.csv", owner=name, field="long_name", template=words, **cited)
+    # The rule is a documented one, so the notice can only come from what it is given.
+    shortened = {"rule": "shorten_name", "on": "long_name", **cited, "evidence": "document"}
+    checkout.add("derivations.csv", owner=name, field="ShortName", **shortened)
+    assert checkout.codegen().returncode == 0
+
+    stated = request(
+        name,
+        CALL,
+        UnderlierID="USD",
+        OtherUnderlierID="EUR",
+        ValuationMethodorTrigger="Digital Barrier",
+        DeliveryType="CASH",
+    )
+    answer = json.loads(
+        checkout.python("-m", "upi_gen", "resolve", "-", stdin=json.dumps(stated)).stdout
+    )
+    assert answer["record"]["Attributes"]["OptionType"] == "PUTO"
+    assert answer["record"]["Derived"]["ClassificationType"] == "HFTDGC"
+    assert answer["record"]["Derived"]["ShortName"] == "NA/O Window Put EUR"
+    assert [notice["path"] for notice in answer["notices"]] == ["/Derived/ShortName"]

@@ -1,0 +1,285 @@
+"""The page in headless Chromium, against the real server."""
+
+import csv
+import json
+import os
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import chromium, installed_browser
+from tests.support.commands import EXAMPLES
+from tests.support.samples import Sampler, with_identifier
+from tests.support.server import SWAP_UPI, TOKEN, new_library, record_of, serving, swap
+from upi_gen.codes.glossary import GLOSSARY
+from upi_gen.formats.json.text import dumps, loads
+from upi_gen.pipeline import catalog
+
+MARKUP = '<img src="x" onerror="document.title=1"><b>bold</b>'
+PATIENCE_MS = 30_000
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not installed_browser():
+        reason = "Chromium is not on the PATH, and UPI_GEN_BROWSER names no browser"
+        (pytest.fail if os.environ.get("UPI_GEN_REQUIRE_BROWSER") == "1" else pytest.skip)(reason)
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    hostile = record_of(swap(NotionalCurrency="ISK"))
+    hostile["Derived"] |= {"ShortName": MARKUP, "ClassificationType": "constructor"}
+    hostile["Attributes"]["UnderlierID"] = MARKUP
+    deleted = with_identifier(hostile, "QZG253MJ0QT3", "Deleted")
+    library = new_library(tmp_path_factory.mktemp("page"), deleted)
+    with serving("--library", library, "--issue") as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser, server):
+    """A page that must throw nothing, break no policy, and fetch from its server alone."""
+    faults = []
+    with browser.new_context(permissions=["clipboard-read", "clipboard-write"]) as context:
+        opened = context.new_page()
+        opened.on("pageerror", lambda error: faults.append(error))
+        opened.on("console", lambda note: "status of 400" in note.text or faults.append(note))
+        opened.on("request", lambda call: server.url in call.url or faults.append(call))
+        opened.goto(server.url)
+        yield opened
+    assert faults == []
+
+
+def pick(page, words):
+    page.get_by_role("combobox", name="Product", exact=True).fill(words)
+    page.keyboard.press("Enter")
+    expect(page.locator("#fields :focus")).to_be_attached()
+
+
+def field(page, path):
+    return page.locator(f'[data-path="/Attributes/{path}"]')
+
+
+def fill(page, values, within=""):
+    for name, value in values.items():
+        control = field(page, within + name).locator("input, select").first
+        if control.evaluate("control => control.tagName") == "SELECT":
+            control.select_option(value)
+        else:
+            control.fill(value)
+            control.press("Escape")
+
+
+def choose(page, path, title):
+    field(page, path).get_by_text(title, exact=True).first.click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def search(page, query):
+    page.get_by_role("link", name="Library").click()
+    page.get_by_role("searchbox").fill(query)
+    page.keyboard.press("Enter")
+
+
+def test_a_rates_swap_is_filled_in_mended_and_found_by_keyboard_alone(page):
+    keys, answer = page.keyboard, page.locator("#answer")
+    expect(page.locator("#product")).to_be_visible()
+    for _ in range(4):
+        keys.press("Tab")
+    keys.type("rates fixed float\n")
+    expect(field(page, "NotionalCurrency").get_by_role("combobox")).to_be_focused()
+    for text in ("EUR", "EUR EURIBOR", "6"):
+        keys.type(text)
+        keys.press("Tab")
+    expect(page.locator("#help")).to_have_text(GLOSSARY["ReferenceRateTermUnit"].description)
+    for text in ("M", "Con", "P"):
+        keys.type(text)
+        keys.press("Tab")
+    keys.press("Enter")
+
+    rate = field(page, "UnderlierID")
+    expect(answer).to_contain_text("1 problem")
+    expect(rate).to_contain_text('Did you mean "EUR-EURIBOR"?')
+    expect(rate.get_by_role("combobox")).to_be_focused()
+    expect(rate.get_by_role("combobox")).to_have_attribute("aria-invalid", "true")
+    keys.press("ArrowDown")
+    keys.press("Enter")
+
+    expect(answer.locator(".verdict.found")).to_contain_text(SWAP_UPI)
+    expect(rate.locator(".findings")).to_be_empty()
+    expect(answer).to_contain_text("NA/Swap Fxd Flt EUR")
+    expect(answer.locator(".cfi .letter")).to_have_text(list("SRCCSP"))
+    expect(answer.locator(".cfi td:last-child")).to_have_text(
+        ["Swaps", "Rates", "Fixed - Floating", "Constant", "Single Currency", "Physical"]
+    )
+
+
+def test_a_cross_asset_option_unfolds_as_it_is_filled_in(page):
+    pick(page, "cross-asset option")
+    fx, commodities = "UnderlyingAssetClass/Foreign_Exchange/", "UnderlyingAssetClass/Commodities/"
+    expect(field(page, f"{fx}UnderlierID")).to_be_hidden()
+    page.get_by_role("checkbox", name="Foreign Exchange").check()
+    fill(page, {"UnderlierID": "USD", "OtherUnderlierID": "EUR", "SettlementCurrency": "USD"}, fx)
+    page.get_by_role("checkbox", name="Commodities").check()
+    fill(page, {"NotionalCurrency": "USD"}, commodities)
+    choose(page, f"{commodities}Underlying", "Single underlier")
+    choose(page, f"{commodities}Underlying/UnderlierType", "Commodity reference price")
+    price = field(page, f"{commodities}Underlying/UnderlierType/UnderlierID")
+    price.get_by_role("combobox").fill("argus brent")
+    price.get_by_role("option", name="OIL-BRENT/BFOE-ARGUS CRUDE", exact=True).click()
+    choose(page, f"{commodities}BaseProduct", "NRGY")
+    choose(page, f"{commodities}BaseProduct/NRGY", "OILP")
+    fill(page, {"BaseProduct/NRGY/OILP/AdditionalSubProduct": "BRNT"}, commodities)
+    terms = {"OptionType": "CALL", "OptionExerciseStyle": "EURO", "DeliveryType": "Physical"}
+    fill(page, terms | {"ValuationMethodorTrigger": "Vanilla"})
+    press(page, "Check")
+    expect(field(page, "DeliveryType")).to_contain_text("Delivery Type must be Cash")
+
+    fill(page, {"DeliveryType": "Cash"})
+    answer = page.locator("#answer")
+    expect(answer.locator("h3").first).to_have_text("CFI HMMAVC")
+    expect(answer.locator(".change dd")).to_have_text(["USD → EUR", "EUR → USD"])
+    expect(answer.locator(".notices")).to_contain_text("the option type stays CALL")
+    press(page, "Copy Record JSON")
+    record = json.loads(page.evaluate("navigator.clipboard.readText()"))
+    block = record["Attributes"]["UnderlyingAssetClass"]["Commodities"]
+    assert (block["ReferenceRate"], block["AdditionalSubProduct"]) == (
+        "OIL-BRENT/BFOE-ARGUS CRUDE",
+        "BRNT",
+    )
+
+
+def test_an_otc_isin_takes_lists_and_dates_keeps_every_digit_and_shows_its_parent(page):
+    pick(page, "option otc isin")
+    press(page, "Fill in an example")
+    equity, price = "UnderlyingAssetClass/Equity/", "1234567890123.45678"
+    fill(page, {f"{equity}StrikePriceType/StrikePrice": price, "ExpiryDate": "2031-02-30"})
+    isins = field(page, f"{equity}Underlying/UnderlyingInstrumentISIN")
+    isins.get_by_role("button", name="Add another").click()
+    page.keyboard.type("US0378331006")
+    expect(isins.locator(".problem")).to_contain_text("check digit")
+    expect(field(page, "ExpiryDate").locator(".problem")).to_be_visible()
+    isins.locator("input").last.fill("US0378331005")
+    fill(page, {"ExpiryDate": "2031-02-28"})
+    expect(page.locator(".parent")).to_contain_text("No UPI found")
+    expect(page.locator(".parent pre")).to_contain_text('"UnderlierCharacteristic": "Basket"')
+    expect(page.locator("#answer > .source pre").first).to_contain_text(f'"StrikePrice": {price},')
+    press(page, "Issue a sandbox code")
+    expect(page.locator(".parent .verdict")).to_contain_text("Sandbox code: not a UPI")
+
+
+def test_every_products_form_gives_back_the_request_that_it_was_filled_with(page):
+    round_trip = """async ([name, texts]) => {
+        const { fetchForm } = await import("/static/api.js");
+        const { buildForm } = await import("/static/form.js");
+        const { parse, stringify } = await import("/static/json.js");
+        const form = buildForm((await fetchForm(name)).shape);
+        return texts.map((text) => (form.fill(parse(text)), stringify(form.read())));
+    }"""
+    sampler = Sampler(seed=8)
+    for product in catalog.products():
+        requests = [
+            catalog.example(product),
+            *(sampler.valid(product, retired=bool(product.retired)) for _ in range(4)),
+        ]
+        texts = [dumps(request["Attributes"]).decode() for request in requests]
+        assert list(map(loads, page.evaluate(round_trip, [product.name, texts]))) == list(
+            map(loads, texts)
+        )
+
+
+def test_an_empty_form_chooses_nothing_and_says_what_is_needed(page):
+    pick(page, "credit swap corporate")
+    press(page, "Check")
+    for path in ("Underlying", "DebtSeniority", "DeliveryType"):
+        expect(field(page, path).locator(".problem")).to_have_count(1)
+    field(page, "DebtSeniority").locator(".info").hover()
+    expect(page.get_by_role("tooltip")).to_contain_text(GLOSSARY["DebtSeniority"].description)
+
+
+def test_a_sandbox_code_is_made_only_on_request_and_never_looks_like_a_upi(page, server):
+    pick(page, "rates fixed float")
+    press(page, "Fill in an example")
+    fill(page, {"NotionalCurrency": "PLN"})
+    expect(page.locator(".verdict.derived")).to_be_visible()
+    assert server.get("/api/search", query="PLN").json["totalResults"] == 0
+    press(page, "Issue a sandbox code")
+    expect(page.locator("#answer .verdict")).to_contain_text("Sandbox code: not a UPI")
+    expect(page.get_by_role("button", name="Copy UPI")).to_have_count(0)
+    search(page, "PLN")
+    page.locator(".hits").get_by_text("Sandbox").click()
+    expect(page.locator("#record .verdict")).to_contain_text("Sandbox code: not a UPI")
+
+
+def test_the_library_is_searched(page):
+    search(page, "euribor ReferenceRateTermValue:3")
+    page.get_by_role("button", name="QZCBMKRX88GF").click()
+    expect(page.locator("#record")).to_contain_text("NA/Swap Fxd Flt EUR")
+    search(page, "USD OR EUR")
+    expect(page.locator("#hits")).to_contain_text("not supported")
+
+
+def test_text_from_a_request_or_from_the_library_stays_text(page):
+    pick(page, "credit swap corporate")
+    choose(page, "Underlying", "Legal entity")
+    fill(page, {"Underlying/UnderlierID": "<b>bold</b>"})
+    press(page, "Check")
+    expect(field(page, "Underlying/UnderlierID")).to_contain_text("<b>bold</b>")
+    search(page, "ISK")
+    page.locator(".hits").get_by_text(MARKUP).click()
+    expect(page.locator("#record dd").first).to_have_text(MARKUP)
+    expect(page.locator("#record .out-of-use")).to_contain_text("Deleted")
+    expect(page.locator("main img, main b")).to_have_count(0)
+
+
+def test_a_blotter_is_uploaded_and_comes_back_checked(page):
+    page.get_by_role("link", name="Blotter").click()
+    page.set_input_files("#file", EXAMPLES / "trades.csv")
+    expect(page.locator(".tiles .rejected")).to_have_text("1 rejected")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download trades-checked.csv").click()
+    with download.value.path().open(encoding="utf-8-sig", newline="") as checked:
+        first = list(csv.reader(checked))[1]
+    assert {"000101", SWAP_UPI} < set(first)
+
+
+def test_a_dropped_file_that_is_no_blotter_is_refused_with_the_reason(page):
+    page.get_by_role("link", name="Blotter").click()
+    dropped = page.evaluate_handle("""() => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File(["a,b\\n1,2\\n"], "notes.csv"));
+        return transfer;
+    }""")
+    page.dispatch_event("#drop", "drop", {"dataTransfer": dropped})
+    expect(page.locator("#checked").get_by_role("alert")).to_contain_text("notes.csv")
+
+
+def test_nothing_is_wider_than_a_narrow_window(page):
+    page.set_viewport_size({"width": 320, "height": 640})
+    pick(page, "other other non standard")
+    press(page, "Fill in an example")
+    page.get_by_text("Record JSON").click()
+    assert page.evaluate("document.documentElement.scrollWidth") == 320
+    search(page, "USD")
+    page.locator(".hits button").first.click()
+    assert page.evaluate("document.documentElement.scrollWidth") == 320
+
+
+def test_with_a_token_the_page_works_once_the_browser_has_it_as_a_password(browser):
+    login = {"username": "anyone", "password": TOKEN}
+    with (
+        serving(UPI_GEN_TOKEN=TOKEN) as locked,
+        browser.new_context(http_credentials=login) as context,
+    ):
+        page = context.new_page()
+        page.goto(f"{locked.url}#trade/Rates.Swap.Basis")
+        press(page, "Fill in an example")
+        expect(page.locator(".verdict")).to_contain_text("Valid")

@@ -1,0 +1,67 @@
+"""A copy of the checkout, whose tables a test may edit and generate from."""
+
+import csv
+import shutil
+import subprocess
+import sys
+
+from tests.support.commands import ROOT, environment
+
+
+class Checkout:
+    def __init__(self, root):
+        self.root = root
+        for folder in ("spec", "codegen", "upi_gen", "docs"):
+            ignored = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(ROOT / folder, root / folder, ignore=ignored)
+
+    def python(self, *arguments, stdin="", **variables):
+        done = subprocess.run(
+            [sys.executable, *arguments],
+            input=stdin,
+            cwd=self.root,
+            env=environment(PYTHONPATH=str(self.root), **variables),
+            capture_output=True,
+            encoding="utf-8",
+        )
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    def codegen(self, *arguments, **variables):
+        return self.python("-m", "codegen", *arguments, **variables)
+
+    def files(self):
+        """Everything but the tables and Python's caches, by path."""
+        return {
+            path.relative_to(self.root).as_posix(): path.read_bytes()
+            for path in self.root.rglob("*")
+            if path.is_file()
+            and not {"__pycache__", "spec"} & set(path.relative_to(self.root).parts)
+        }
+
+    def rows(self, table):
+        with (self.root / "spec" / table).open(encoding="utf-8", newline="") as file:
+            return list(csv.DictReader(file))
+
+    def save(self, table, rows):
+        with (self.root / "spec" / table).open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, rows[0], lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(rows)
+
+    def add(self, table, **cells):
+        """Append a row, and return its line."""
+        rows = [*self.rows(table), cells]
+        self.save(table, rows)
+        return len(rows) + 1
+
+    def change(self, table, where, **cells):
+        """Change the first row that has the cells `where`, and return its line."""
+        rows = self.rows(table)
+        index = next(index for index, row in enumerate(rows) if where.items() <= row.items())
+        rows[index] |= cells
+        self.save(table, rows)
+        return index + 2
+
+    def restore(self, table):
+        shutil.copy(ROOT / "spec" / table, self.root / "spec" / table)

@@ -1,0 +1,98 @@
+"""The documented rules that refuse a request which its template admits, read off the JSON.
+
+This is a second reading of the documents, apart from `upi_gen.rules`.
+"""
+
+from tests.support.mutations import nodes
+from upi_gen.codes.lists import CREDIT_INDICES
+
+_TERM = "UnderlyingInstrumentIndexTerm"
+_NUMBERS = ("UnderlyingCreditIndexSeries", "UnderlyingCreditIndexVersion")
+
+
+def documented_refusals(request):
+    """The codes of the rules that a request with good IDs, and two different legs, breaks."""
+    attributes = request["Attributes"]
+    blocks = attributes.get("UnderlyingAssetClass", {})
+    broken = {code for block in [attributes, *blocks.values()] for code in _currencies(block)}
+    if request["Header"]["AssetClass"] == "Other":
+        settled = "SettlementCurrency" in blocks.get("Foreign_Exchange", attributes)
+        if settled and attributes.get("DeliveryType", "Cash") != "Cash":
+            broken.add("delivery_must_be_cash")
+    if "OptionExerciseStyle" in attributes and "OptionType" not in attributes:
+        broken.add("missing_field")
+    if request["Header"]["Level"] == "UPI":
+        return broken.union(*map(_upi_underliers, [attributes, *blocks.values()]))
+    if blocks:
+        return {*broken, *_indices(_flattened(blocks.get("Credit", {}))), *_other_prices(blocks)}
+    return broken if "Category" in attributes else {*broken, *_flat(attributes)}
+
+
+def _currencies(block):
+    """Rules v5 §3."""
+    field = "UnderlierID" if block.get("UnderlierIDSource") == "CCY" else "NotionalCurrency"
+    if field in block and block[field] == block.get(f"Other{field}"):
+        place = block.get("PlaceofSettlement")
+        if block[field] != "CNY" or place is None:
+            yield "identical_currencies"
+        elif place != "Hong Kong":
+            yield "place_of_settlement"
+
+
+def _upi_underliers(block):
+    """Rules v5 §2.2, and our ruling on an empty underlier."""
+    first = block.get("Underlying", {}).get("UnderlierType", {})
+    if "OtherUnderlying" in block and first.get("UnderlierIDSource") in ("COIDX", "PROP"):
+        yield "index_with_other_leg"
+    if block.get("Underlying") in ({}, {"UnderlyingAssetType": {}}):
+        yield "nothing_chosen"
+
+
+def _flattened(block):
+    return {keys[-1]: value for keys, value in nodes(block) if keys}
+
+
+def _indices(fields, *, surely_credit=True):
+    """Cross-asset rules §2.1, §2.3, §2.6 and §2.7."""
+    indices = fields.get("UnderlyingInstrumentIndex", [])
+    proprietary = fields.get("UnderlyingInstrumentIndexProp", [])
+    credit = [name for name in indices if name in CREDIT_INDICES] + proprietary
+    has_debt = "UnderlyingInstrumentISIN" in fields or "UnderlyingInstrumentLEI" in fields
+    has_term = f"{_TERM}Value" in fields
+    numbers = [fields.get(name) for name in _NUMBERS]
+    if has_term != (f"{_TERM}Unit" in fields):
+        yield "missing_field"
+    if "DebtSeniority" in fields and not has_debt:
+        yield "not_applicable"
+    if (has_term and not (indices or proprietary)) or (numbers != [None, None] and not credit):
+        yield "not_applicable"
+    if credit and not has_term:
+        yield "index_needs"
+    if len(credit) == 1 and None in numbers and (surely_credit or not proprietary):
+        yield "index_needs"
+    if len(credit) == 1 and 0 in numbers and not proprietary:
+        yield "zero_series"
+    if indices and not credit and fields.get(f"{_TERM}Value"):
+        yield "index_term_not_zero"
+
+
+def _other_prices(blocks):
+    """Cross-asset rules §2.1."""
+    fields = _flattened(blocks.get("Commodities", {}))
+    if "OtherReferenceRate" in fields and "OtherBaseProduct" not in fields:
+        yield "not_applicable"
+
+
+def _flat(fields):
+    """Cross-asset rules §2.2 and §2.5."""
+    yield from _indices(fields, surely_credit=False)
+    underliers = [f"UnderlyingInstrument{kind}" for kind in ("ISIN", "LEI", "Index", "IndexProp")]
+    if not fields.keys() & {*underliers, "ReferenceRate", "BaseProduct"}:
+        yield "no_underlier"
+    if "OtherBaseProduct" in fields and "BaseProduct" not in fields:
+        yield "missing_field"
+    priced = fields.keys() & {"ReferenceRateCommodities", "UnderlyingInstrumentIndexProp"}
+    if "BaseProduct" in fields and not (priced or "OTHER" in fields.get(underliers[2], ())):
+        yield "no_commodity_underlier"
+    if fields.get("DebtSeniority") == "":
+        yield "not_in_list"  # A form's blank choice. We do not know whether a record keeps it.

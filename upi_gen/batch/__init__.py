@@ -1,0 +1,1 @@
+"""A run over files: batches, workers, result columns and summaries."""

@@ -1,0 +1,35 @@
+"""Blotters: CSV and Excel in, and the same sheet out with each trade's answer beside it."""
+
+from collections import Counter
+from contextlib import closing
+from pathlib import Path
+
+from upi_gen.batch.job import Job, Options, header_named
+from upi_gen.formats.delimited.writer import CsvLines
+from upi_gen.formats.inputs import Input
+from upi_gen.formats.output import replacing
+from upi_gen.pipeline.answers import Resolver
+
+
+def check_blotter(
+    source: Path,
+    target: Path,
+    resolver: Resolver,
+    *,
+    sheet: str | None = None,
+    product: str | None = None,
+) -> Counter[str]:
+    """Write a checked copy of a blotter, and count its trades by status.
+
+    The copy is a workbook if its name ends in `.xlsx`, and else CSV. `product` is that of the rows
+    that name none. A file that cannot be used raises `FileError`, and leaves `target` as it was.
+    """
+    options = Options(sheet=sheet, product=header_named(product))
+    with (
+        closing(Input(source, source.name)) as file,
+        Job([file], options) as job,
+        replacing(target, [source]) as stream,
+    ):
+        if target.suffix.lower() == ".xlsx":
+            return job.write_workbook(resolver, stream)
+        return job.write_csv(resolver, stream, CsvLines(), marked=True)

@@ -1,0 +1,113 @@
+"""The files of one run: what each holds, and its requests in batches."""
+
+import io
+import sys
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Literal, TypeVar, cast
+
+from upi_gen.formats import FileError
+from upi_gen.formats.encoding import encoding_of, open_text
+from upi_gen.formats.json.entries import Entry, json_entries
+
+T = TypeVar("T")
+
+_BATCH = 1000
+_BATCH_CHARACTERS = 2_000_000
+_START = 4096
+_JSON = (".json", ".jsonl", ".ndjson")
+_DELIMITED = (".csv", ".tsv", ".tab")
+_WORKBOOKS = (".xlsx", ".xlsm")
+_ZIP = b"PK\x03\x04"
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "an old Excel file, or has a password; save it as XLSX or CSV, with none",
+    b"\x1f\x8b": "packed with gzip; unpack it first",
+    b"SQLite format 3\0": "a database; name a library with --library",
+    b"%PDF-": "a PDF file; export the trades as XLSX or CSV",
+}
+"""What a file is, by how it starts."""
+
+
+class Input:
+    """A file, or standard input if there is no path. It is opened when it is first looked at."""
+
+    def __init__(self, path: Path | None, name: str) -> None:
+        if path and (path.is_dir() or not path.exists()):
+            raise FileError(f"{name}: {'this is a folder' if path.is_dir() else 'no such file'}")
+        self.path = path
+        self.name = name
+        self.size = path.stat().st_size if path and path.is_file() else None
+        """In bytes, if it can be read more than once."""
+
+    @cached_property
+    def stream(self) -> io.BufferedReader:
+        return cast(io.BufferedReader, self.path.open("rb") if self.path else sys.stdin.buffer)
+
+    @cached_property
+    def kind(self) -> Literal["json", "delimited", "workbook"]:
+        """By the name where that settles it, and else by how the file starts."""
+        suffix = self.path.suffix.lower() if self.path else ""
+        if suffix in _JSON:
+            return "json"
+        start = self._start()
+        if start.startswith(_ZIP):
+            return "workbook"
+        for mark, cause in _NOT_READ.items():
+            if start.startswith(mark):
+                raise FileError(f"{self.name}: this is {cause}")
+        if suffix in _WORKBOOKS:
+            return "workbook"
+        if suffix in _DELIMITED:
+            return "delimited"
+        lines = start.decode(encoding_of(start), "replace").strip().splitlines()
+        if suffix == ".xls" and lines and lines[0].startswith("<"):
+            raise FileError(f"{self.name}: this is HTML or XML; save it from Excel as XLSX or CSV")
+        if not lines or lines[0].startswith("[") or any(each.startswith("{") for each in lines):
+            return "json"
+        has_cells = any(mark in line for line in lines for mark in ",;\t|")
+        return "delimited" if has_cells or suffix == ".txt" else "json"
+
+    @property
+    def position(self) -> int:
+        """How many bytes have been read."""
+        if "stream" not in vars(self) or self.size is None:
+            return 0
+        return self.size if self.stream.closed else self.stream.tell()
+
+    def json_batches(self, jobs: int) -> Iterator[list[Entry]]:
+        with open_text(self.stream) as text:
+            # A program at the other end of a pipe may wait for each answer before it asks again.
+            size = _BATCH if jobs > 1 or text.seekable() else 1
+            yield from batched(json_entries(text, self.name), _length, size)
+
+    def close(self) -> None:
+        if "stream" in vars(self):
+            self.stream.close()
+
+    def _start(self) -> bytes:
+        if self.path is None or self.size is None:
+            return self.stream.peek(_START)
+        with self.path.open("rb") as stream:
+            return stream.read(_START)
+
+
+def batched(
+    items: Iterator[T], length: Callable[[T], int], size: int = _BATCH
+) -> Iterator[list[T]]:
+    """Batches of at most `size` items, and fewer of long ones."""
+    while True:
+        batch, characters = [], 0
+        for item in islice(items, size):
+            batch.append(item)
+            characters += length(item)
+            if characters > _BATCH_CHARACTERS:
+                break
+        if not batch:
+            return
+        yield batch
+
+
+def _length(entry: Entry) -> int:
+    return len(entry[2]) if isinstance(entry[2], str) else 0

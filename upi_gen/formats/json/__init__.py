@@ -1,0 +1,1 @@
+"""JSON: its text, and the requests in a file."""

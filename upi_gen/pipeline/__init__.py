@@ -1,0 +1,1 @@
+"""validate → normalize → derive: three pure stages, chained through `Result`."""

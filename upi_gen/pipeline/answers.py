@@ -1,0 +1,105 @@
+"""Answers as the command line, the files and the service give them: plain JSON, with a status."""
+
+from typing import Any, NamedTuple, Protocol
+
+from attrs import frozen
+from returns.result import Success
+
+from upi_gen.pipeline.conversion import to_json
+from upi_gen.pipeline.derive import Resolution, derive
+from upi_gen.pipeline.explanation import Change, explain
+from upi_gen.pipeline.normalize import normalize
+from upi_gen.pipeline.parents import parent_of
+from upi_gen.pipeline.validate import validate
+from upi_gen.problems import Problem, Rejection, problem
+from upi_gen.reference import Json, Reference
+from upi_gen.wire.product import AnyRecord, Parent, ProductRequest
+
+STATUSES = ("found", "derived", "issued", "rejected")
+
+
+class Answer(NamedTuple):
+    status: str
+    """One of `STATUSES`."""
+    record: Json | None
+    problems: tuple[Problem, ...] = ()
+    notices: tuple[Problem, ...] = ()
+    changes: tuple[Change, ...] | None = None
+    """What normalization did, if that was asked for."""
+    parent: "Answer | None" = None
+    """For a valid OTC ISIN request in the nested layout, the answer for its UPI product."""
+
+    def json(self, source: str) -> Json:
+        wire = {
+            "source": source,
+            "status": self.status,
+            "record": self.record,
+            "problems": list(map(problem_json, self.problems)) if self.problems else [],
+            "notices": list(map(problem_json, self.notices)) if self.notices else [],
+        }
+        if self.changes is not None:
+            wire["changes"] = [
+                change._asdict() | {"fields": [field._asdict() for field in change.fields]}
+                for change in self.changes
+            ]
+        if self.parent is not None:
+            wire["parent"] = self.parent.json(source)
+        return wire
+
+
+def rejected(rejection: Rejection) -> Answer:
+    return Answer("rejected", None, rejection.problems, rejection.notices)
+
+
+def problem_json(found: Problem) -> Json:
+    return {"code": found.code, "path": found.path, "message": found.message, "hint": found.hint}
+
+
+class Store(Reference, Protocol):
+    """Reference data that can also make sandbox codes and name near products, as a library can."""
+
+    def issue(self, resolution: Resolution[AnyRecord]) -> Resolution[AnyRecord]:
+        """The same product with a sandbox code."""
+
+    def nearest(self, record: Json) -> tuple[Problem, ...]:
+        """A notice for each stored product that comes close to this one."""
+
+
+@frozen(kw_only=True)
+class Resolver:
+    """The pipeline with one run's options. It pickles, so a worker process can be given one."""
+
+    library: Store | None = None
+    reference: Reference | None = None
+    """Stands in when there is no library."""
+    strict: bool = False
+    issue: bool = False
+    nearest: bool = False
+    explain: bool = False
+
+    def answer(self, request: Any) -> Answer:
+        reference = self.reference if self.library is None else self.library
+        valid = validate(request, reference, strict=self.strict)
+        result = valid.bind(normalize).bind(derive)
+        if not isinstance(result, Success):
+            return rejected(result.failure())
+        resolution = result.unwrap()
+        attributes = resolution.record.attributes
+        product = attributes.product
+        library = self.library if self.library is not None and product.has_upi else None
+        if library is not None and self.issue and resolution.status == "derived":
+            resolution = library.issue(resolution)
+        record, notices = to_json(resolution.record), resolution.notices
+        if library is not None and self.nearest and resolution.status == "derived":
+            notices += library.nearest(record)
+        changes = explain(valid.unwrap()) if self.explain else None
+        parent = product.parent and self._parent(attributes, product.parent)
+        return Answer(resolution.status, record, (), notices, changes, parent)
+
+    def _parent(self, attributes: ProductRequest[Any], parent: Parent) -> Answer:
+        mapped = parent_of(attributes).map(self.answer)
+        answer = mapped.unwrap() if isinstance(mapped, Success) else rejected(mapped.failure())
+        if parent.evidence != "inferred":
+            return answer
+        notice = problem("parent_inferred", "/Attributes", product=attributes.product.name)
+        return answer._replace(notices=(notice, *answer.notices))

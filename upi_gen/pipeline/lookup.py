@@ -1,0 +1,46 @@
+"""Which of the stored records for a product, if any, is the answer."""
+
+from typing import Any, Literal, TypeVar
+
+from upi_gen.pipeline.conversion import with_stored
+from upi_gen.problems import Problem, problem
+from upi_gen.reference import Reference, precedence, product_key
+from upi_gen.wire.product import ProductRecord
+
+RecordT = TypeVar("RecordT", bound=ProductRecord[Any, Any])
+
+_UPI = "/Identifier/UPI"
+
+
+def key_of(record: ProductRecord[Any, Any]) -> str:
+    """The `product_key` of a typed record."""
+    product = record.attributes.product
+    attributes = product.write_attributes(record.attributes)
+    return product_key({"Header": product.header_json, "Attributes": attributes})
+
+
+def identify(
+    record: RecordT, notices: tuple[Problem, ...], reference: Reference
+) -> tuple[RecordT, tuple[Problem, ...], Literal["found", "derived", "issued"]]:
+    """Put the stored record in the place of a derived one, and say what else is stored."""
+    matches = reference.matches(key_of(record))
+    if not matches:
+        return record, notices, "derived"
+    matches = sorted(matches, key=precedence)
+    deleted = [match for match in matches if match.status == "Deleted"]
+    notices += tuple(problem("deleted_match", _UPI, upi=match.upi) for match in deleted)
+    live = [match for match in matches if match.status != "Deleted"]
+    if not live:
+        return record, notices, "derived"
+    best = live[0]
+    if best.sandbox:
+        notices += (problem("sandbox_code", _UPI, upi=best.upi),)
+        return with_stored(record, best.json), notices, "issued"
+    # The DSB's own record rests on no inference of ours.
+    notices = tuple(notice for notice in notices if notice.code != "inferred")
+    if best.status == "Deprecated":
+        notices += (problem("deprecated_match", _UPI, upi=best.upi),)
+    real = [match.upi for match in live if not match.sandbox]
+    if len(real) > 1:
+        notices += (problem("several_matches", _UPI, upis=", ".join(real), upi=best.upi),)
+    return with_stored(record, best.json), notices, "found"

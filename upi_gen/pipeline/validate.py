@@ -1,0 +1,115 @@
+"""Stage one: from a request as a caller gives it to a typed one that every rule has passed."""
+
+from collections.abc import Mapping
+from typing import Any, Generic, overload
+
+from attrs import frozen
+from returns.result import Failure, Result, Success
+
+from upi_gen.pipeline.catalog import header_problem, product_of
+from upi_gen.problems import Problem, Rejection, json_type, problem
+from upi_gen.products import PRODUCTS
+from upi_gen.reference import NO_REFERENCE, Reference
+from upi_gen.wire.faults import Faults
+from upi_gen.wire.inspection import inspect
+from upi_gen.wire.kinds import Kind, Text
+from upi_gen.wire.product import (
+    HEADER_FIELDS,
+    AnyRecord,
+    Product,
+    ProductRequest,
+    RecordT_co,
+)
+from upi_gen.wire.shape import Member, Object
+from upi_gen.wire.writer import MisfitError
+
+Read = tuple[ProductRequest[Any], tuple[Problem, ...]]
+
+
+class _Anything(Kind):
+    def read(self, value: object) -> object:
+        return self
+
+
+_HEADER = Object(tuple(Member(name, Text()) for name in HEADER_FIELDS))
+_SEEN: dict[tuple[object, ...], Product] = {}
+"""Products by the items of a header that named them."""
+
+
+@frozen
+class Valid(Generic[RecordT_co]):
+    """A request that every rule has passed, with the reference data that it was checked against."""
+
+    request: ProductRequest[RecordT_co]
+    notices: tuple[Problem, ...]
+    reference: Reference
+
+
+@overload
+def validate(
+    request: ProductRequest[RecordT_co], reference: Reference | None = ..., *, strict: bool = ...
+) -> Result[Valid[RecordT_co], Rejection]: ...
+@overload
+def validate(
+    request: Mapping[str, object], reference: Reference | None = ..., *, strict: bool = ...
+) -> Result[Valid[AnyRecord], Rejection]: ...
+def validate(
+    request: object, reference: Reference | None = None, *, strict: bool = False
+) -> Result[Valid[Any], Rejection]:
+    """Check a request against its product's fields and rules, and report every problem.
+
+    A `strict` check accepts nothing that today's templates refuse, such as a retired input.
+    """
+    reference = NO_REFERENCE if reference is None else reference
+    read = _read(request, reference, strict=strict)
+    return Failure(read) if isinstance(read, Rejection) else Success(Valid(*read, reference))
+
+
+def _read(request: object, reference: Reference, *, strict: bool) -> Read | Rejection:
+    """The typed request and its notices, or all of its problems."""
+    if isinstance(request, ProductRequest):
+        # Written out and read again, so that a typed request gets every check that JSON gets.
+        try:
+            attributes = request.product.write_request(request)
+        except MisfitError as error:
+            return Rejection((error.problem,))
+        request = {"Header": request.product.header_json, "Attributes": attributes}
+    return _read_quickly(request, reference) or read_thoroughly(request, reference, strict=strict)
+
+
+def _read_quickly(request: Any, reference: Reference) -> Read | None:
+    notices: list[Problem] = []
+    try:
+        product = _SEEN[tuple(request["Header"].items())]
+        typed = len(request) == 2 and product.read(request["Attributes"], reference, notices)
+    except (LookupError, TypeError, AttributeError, RecursionError, ValueError):
+        return None
+    return (typed, tuple(notices)) if typed else None
+
+
+def read_thoroughly(
+    request: object, reference: Reference | None, *, strict: bool
+) -> Read | Rejection:
+    """Read a request the slow way. With no reference, only its shape is checked."""
+    if not isinstance(request, Mapping):
+        return Rejection((problem("not_an_object", found=json_type(request)),))
+    if "TemplateVersion" in request and "Derived" in request:
+        return Rejection((problem("not_a_request", "/Derived"),))
+    product = product_of(request)
+    attributes = product.shape if product else _Anything()
+    faults = Faults(strict=strict)
+    faults.check(Object((Member("Header", _HEADER), Member("Attributes", attributes))), request, "")
+    if product is None:
+        if not any(found.path.startswith("/Header") for found in faults.problems):
+            faults.problems.insert(0, header_problem(request["Header"]))
+        return Rejection(tuple(faults.problems))
+    if product.retired:
+        details = {"key": PRODUCTS[product.name].without, **product.retired._asdict()}
+        found = faults.problems if strict else faults.notices
+        found.insert(0, problem("retired_layout", "/Attributes", hint=None, **details))
+    typed = inspect(product.layout, request.get("Attributes"), "/Attributes", faults, reference)
+    if faults.problems:
+        return Rejection(tuple(faults.problems), tuple(faults.notices))
+    if not product.retired:
+        _SEEN[tuple(request["Header"].items())] = product
+    return typed, tuple(faults.notices)
