@@ -45,8 +45,8 @@ VERSION_1 = ROOT / "tests" / "fixtures" / "library-v1.db.gz"
 
 SMALL_CACHE = """
 from upi_gen.cli import main
-from upi_gen.library import importer
-importer._CACHE_KIB = 100
+from upi_gen.library.imports import job
+job._CACHE_KIB = 100
 main()
 """
 """`upi-gen`, but a small import reaches the disk before its end, as a full download does."""

@@ -22,7 +22,9 @@ from tests.support.libraries import (
 )
 from tests.support.requests import resolution
 from upi_gen import to_json
-from upi_gen.library import audit, sandbox, search
+from upi_gen.library import audit
+from upi_gen.library.queries import search
+from upi_gen.library.store import sandbox
 from upi_gen.reference import product_key
 from upi_gen.rules.identifiers import is_upi
 

@@ -14,8 +14,8 @@ from tests.support.samples import Sampler, with_identifier
 from upi_gen import request_from_record
 from upi_gen.library import audit
 from upi_gen.library.fields import fields_of
+from upi_gen.library.imports.verdicts import attribute_faults
 from upi_gen.library.templates import template_of
-from upi_gen.library.vetting import attribute_faults
 from upi_gen.pipeline.catalog import product_of, products
 
 

@@ -10,7 +10,7 @@ from upi_gen.description import schemas
 from upi_gen.formats.json.text import JsonError, loads
 from upi_gen.hints import did_you_mean
 from upi_gen.library import Library, Page
-from upi_gen.library.search import paths_named
+from upi_gen.library.queries.search import paths_named
 from upi_gen.pipeline.answers import Answer, Resolver, problem_json
 from upi_gen.problems import Problem, pointer, problem, quote
 from upi_gen.reference import Json

@@ -14,7 +14,7 @@ from upi_gen.cli.options import encoding_option, library_option, open_library
 from upi_gen.cli.terminal import console, counted, printable
 
 if TYPE_CHECKING:
-    from upi_gen.library.importer import Finding
+    from upi_gen.library.imports.job import Finding
 
 _Progress = Callable[[Path, int, int], None]
 

@@ -9,8 +9,8 @@ from upi_gen.cli.listing import json_option, print_columns, print_json
 from upi_gen.cli.options import library_option, open_library
 from upi_gen.cli.terminal import counted, printable
 from upi_gen.hints import did_you_mean
-from upi_gen.library.describing import product_name, terms_of
-from upi_gen.library.search import paths_named
+from upi_gen.library.queries.search import paths_named
+from upi_gen.library.queries.summaries import product_name, terms_of
 from upi_gen.pipeline.catalog import product_named
 from upi_gen.problems import quote
 from upi_gen.reference import StoredRecord

@@ -9,8 +9,8 @@ from upi_gen.cli.options import library_option, open_library
 from upi_gen.cli.terminal import printable
 from upi_gen.formats.json.text import dumps
 from upi_gen.library import Library
-from upi_gen.library.describing import product_name, standing, terms_of, underliers_of
 from upi_gen.library.fields import fields_of
+from upi_gen.library.queries.summaries import product_name, standing, terms_of, underliers_of
 from upi_gen.reference import StoredRecord
 from upi_gen.rules.identifiers import why_not_a_upi
 

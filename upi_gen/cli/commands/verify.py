@@ -14,7 +14,7 @@ from upi_gen.cli.listing import json_option, print_json
 from upi_gen.cli.options import library_option, open_library
 from upi_gen.cli.terminal import printable
 from upi_gen.formats.encoding import open_text
-from upi_gen.library.describing import standing
+from upi_gen.library.queries.summaries import standing
 from upi_gen.reference import Reference
 from upi_gen.rules.identifiers import why_not_a_upi
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from upi_gen.formats.json.text import JsonError, loads
-from upi_gen.library.tables import HeadingError, RowError
+from upi_gen.library.imports.tables import HeadingError, RowError
 from upi_gen.library.templates import template_of
 from upi_gen.pipeline.catalog import product_of
 from upi_gen.problems import quote

@@ -3,13 +3,12 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 from returns.result import Success
 
-from upi_gen.library.describing import product_name
 from upi_gen.library.fields import mismatches, section, stated
-from upi_gen.library.store import Library
+from upi_gen.library.queries.summaries import product_name
 from upi_gen.library.templates import template_of
 from upi_gen.pipeline.conversion import request_from_record, to_json
 from upi_gen.pipeline.resolve import resolve
@@ -41,10 +40,15 @@ class Audit(NamedTuple):
     differences: list[Difference]
 
 
+class _Holdings(Protocol):
+    def record(self, upi: str) -> StoredRecord | None: ...
+    def records(self) -> Iterator[StoredRecord]: ...
+
+
 class _Underliers(InMemoryReference):
     """The library's records as underliers only: with a match, a record would answer for itself."""
 
-    def __init__(self, library: Library) -> None:
+    def __init__(self, library: _Holdings) -> None:
         super().__init__()
         self._library = library
 
@@ -52,7 +56,7 @@ class _Underliers(InMemoryReference):
         return self._library.record(upi)
 
 
-def audit(library: Library, records: Iterable[StoredRecord] | None = None) -> Audit:
+def audit(library: _Holdings, records: Iterable[StoredRecord] | None = None) -> Audit:
     """Resolve the request of each of the DSB's records, by default all, and compare the two."""
     reference = _Underliers(library)
     products: dict[str, Counter[str]] = defaultdict(Counter)

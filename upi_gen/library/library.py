@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from upi_gen.library import sandbox
-from upi_gen.library.database import Database
-from upi_gen.library.nearest import nearest
-from upi_gen.library.records import BY_PRODUCT, BY_UPI, stored
-from upi_gen.library.schema import digest
-from upi_gen.library.search import Page, known_paths, search
+from upi_gen.library.queries.nearest import nearest
+from upi_gen.library.queries.search import Page, known_paths, search
+from upi_gen.library.store import sandbox
+from upi_gen.library.store.database import Database
+from upi_gen.library.store.records import BY_PRODUCT, BY_UPI, stored
+from upi_gen.library.store.schema import digest
 from upi_gen.pipeline.conversion import to_json
 from upi_gen.pipeline.derive import Resolution
 from upi_gen.pipeline.lookup import identify
@@ -20,7 +20,7 @@ from upi_gen.reference import StoredRecord
 from upi_gen.wire.product import AnyRecord
 
 if TYPE_CHECKING:
-    from upi_gen.library.importer import Finding
+    from upi_gen.library.imports.job import Finding
 
 RecordT = TypeVar("RecordT", bound=AnyRecord)
 
@@ -140,7 +140,7 @@ class Library:
         `report` is told of all that is left out or is kept with a fault; by default that is logged.
         `progress` is told the file at hand, the bytes read so far, and those of all the files.
         """
-        from upi_gen.library.importer import import_files
+        from upi_gen.library.imports.job import import_files
 
         return import_files(self._database, list(map(Path, paths)), encoding, report, progress)
 

@@ -6,9 +6,9 @@ from itertools import combinations, zip_longest
 from typing import Any, NamedTuple
 
 from upi_gen.library.fields import Mismatch, mismatches, section, stated
-from upi_gen.library.records import SANDBOX_REASON
-from upi_gen.library.search import hits
-from upi_gen.library.terms import field_term
+from upi_gen.library.queries.search import hits
+from upi_gen.library.store.records import SANDBOX_REASON
+from upi_gen.library.store.terms import field_term
 from upi_gen.problems import Problem, problem
 
 _MOST_NAMED = 3

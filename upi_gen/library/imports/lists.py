@@ -8,7 +8,7 @@ from typing import NamedTuple
 from upi_gen.codes import IdSource
 from upi_gen.codes.spellings import ID_FORMS
 from upi_gen.hints import squash
-from upi_gen.library.tables import HeadingError, RowError
+from upi_gen.library.imports.tables import HeadingError, RowError
 from upi_gen.pipeline.catalog import header_values
 from upi_gen.problems import quote
 from upi_gen.rules.identifiers import ISIN_FORM, isin_adds_up

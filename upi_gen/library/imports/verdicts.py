@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from upi_gen.formats.json.text import dumps, loads
 from upi_gen.library.fields import fields_of, mismatches, section, stated
-from upi_gen.library.records import STATUSES, updated
+from upi_gen.library.store.records import STATUSES, updated
 from upi_gen.library.templates import Template, template_of
 from upi_gen.pipeline.catalog import product_of
 from upi_gen.pipeline.conversion import request_from_record

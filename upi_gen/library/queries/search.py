@@ -4,8 +4,8 @@ import sqlite3
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from upi_gen.library.records import stored
-from upi_gen.library.terms import UPI_PATH, field_term, phrase
+from upi_gen.library.store.records import stored
+from upi_gen.library.store.terms import UPI_PATH, field_term, phrase
 from upi_gen.reference import StoredRecord
 
 _HITS = "SELECT rowid FROM terms WHERE terms MATCH ?"

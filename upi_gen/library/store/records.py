@@ -10,8 +10,8 @@ import msgspec
 
 from upi_gen.formats.json.text import dumps
 from upi_gen.library.fields import fields_of
-from upi_gen.library.schema import digest
-from upi_gen.library.terms import Indexer
+from upi_gen.library.store.schema import digest
+from upi_gen.library.store.terms import Indexer
 from upi_gen.reference import Json, StoredRecord, product_key
 
 SANDBOX_REASON = "Local sandbox code: the DSB did not issue it"

@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from itertools import count
 
 from upi_gen.library.fields import fields_of
-from upi_gen.library.records import BY_PRODUCT, BY_UPI, SANDBOX_REASON, RecordWriter, stored
-from upi_gen.library.schema import digest
+from upi_gen.library.store.records import BY_PRODUCT, BY_UPI, SANDBOX_REASON, RecordWriter, stored
+from upi_gen.library.store.schema import digest
 from upi_gen.reference import Json, product_key
 from upi_gen.rules.identifiers import UPI_ALPHABET, upi_check_character
 

@@ -15,13 +15,8 @@ from upi_gen.formats.delimited.rows import text_lines
 from upi_gen.formats.encoding import encoding_of, open_text
 from upi_gen.formats.json.entries import Entry, json_entries
 from upi_gen.formats.json.text import JsonError, dumps, loads
-from upi_gen.library.database import Database
 from upi_gen.library.fields import fields_of
-from upi_gen.library.flattened import Unflattener, is_export
-from upi_gen.library.lists import KINDS, kinds_headed, read_heading
-from upi_gen.library.records import Put, RecordWriter, is_sandbox, updated
-from upi_gen.library.tables import Heading, HeadingError, RowError, find_heading, rows_under
-from upi_gen.library.unpacking import (
+from upi_gen.library.imports.documents import (
     DAMAGE,
     LOOK_AHEAD,
     CountingFile,
@@ -29,7 +24,12 @@ from upi_gen.library.unpacking import (
     documents,
     files_under,
 )
-from upi_gen.library.vetting import vet, why_not_a_record
+from upi_gen.library.imports.exports import Unflattener, is_export
+from upi_gen.library.imports.lists import KINDS, kinds_headed, read_heading
+from upi_gen.library.imports.tables import Heading, HeadingError, RowError, find_heading, rows_under
+from upi_gen.library.imports.verdicts import vet, why_not_a_record
+from upi_gen.library.store.database import Database
+from upi_gen.library.store.records import Put, RecordWriter, is_sandbox, updated
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import Json
 

@@ -13,7 +13,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from upi_gen.library.schema import APPLICATION_ID, FORMAT_VERSION, STATEMENTS
+from upi_gen.library.store.schema import APPLICATION_ID, FORMAT_VERSION, STATEMENTS
 
 _PATIENCE = 900
 """Seconds to wait for another writer, which may be importing a full download."""

@@ -1,0 +1,1 @@
+"""What goes into the library: downloads, exports and lists."""

@@ -1,0 +1,1 @@
+"""What is asked of the library, beyond a look-up."""

@@ -1,0 +1,1 @@
+"""The file: its format, its connections, and how records are written into it."""
