@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from syrupy.extensions.amber import AmberSnapshotExtension
 
 DSB_DATA = os.environ.get("UPI_GEN_DSB_DATA")
 
@@ -15,6 +16,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+class Snapshots(AmberSnapshotExtension):
+    """A test file's snapshots are `snapshots/<its name>.ambr`, however deep the test file is."""
+
+    @classmethod
+    def dirname(cls, *, test_location):
+        return str(Path(__file__).resolve().parents[1] / "snapshots")
 
 
 def pytest_collection_modifyitems(config, items):
