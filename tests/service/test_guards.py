@@ -69,7 +69,7 @@ def test_a_post_from_our_own_page_is_taken_and_no_other_site_may_read_a_reply(se
 
 
 def test_the_page_has_a_content_security_policy_and_no_reply_can_be_taken_for_a_page(server):
-    for path in ("/", "/static/main.js", "/static/icon.svg", "/nothing"):
+    for path in ("/", "/static/main.js", "/static/images/icon.svg", "/nothing"):
         headers = server.get(path).headers
         assert "default-src 'none'; script-src 'self';" in headers["Content-Security-Policy"]
     for reply in (server.get("/api/search", query="<b>"), server.post("<b>")):

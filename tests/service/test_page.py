@@ -178,9 +178,9 @@ def test_an_otc_isin_takes_lists_and_dates_keeps_every_digit_and_shows_its_paren
 
 def test_every_products_form_gives_back_the_request_that_it_was_filled_with(page):
     round_trip = """async ([name, texts]) => {
-        const { fetchForm } = await import("/static/api.js");
-        const { buildForm } = await import("/static/form.js");
-        const { parse, stringify } = await import("/static/json.js");
+        const { fetchForm } = await import("/static/wire/api.js");
+        const { buildForm } = await import("/static/trade/form.js");
+        const { parse, stringify } = await import("/static/wire/json.js");
         const form = buildForm((await fetchForm(name)).shape);
         return texts.map((text) => (form.fill(parse(text)), stringify(form.read())));
     }"""

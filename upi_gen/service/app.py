@@ -80,8 +80,8 @@ def routes(api: Api, library_name: str | None = None) -> list[Route]:
         Route("/page/forms/{name}", _form),
         _file("/", _STATIC / "index.html"),
         *(
-            _file(f"/static/{file.name}", file)
-            for file in _STATIC.iterdir()
+            _file(f"/static/{file.relative_to(_STATIC).as_posix()}", file)
+            for file in _STATIC.rglob("*")
             if file.suffix in _TYPES
         ),
     ]

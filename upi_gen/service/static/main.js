@@ -1,10 +1,10 @@
 // Starts the three views, and shows the one that the address names, as in #trade/Rates.Swap.Basis.
 
-import { fetchCatalog } from "./api.js";
-import { setUpBlotter } from "./blotter.js";
-import { byId, el, show } from "./dom.js";
-import { setUpLibrary } from "./library.js";
-import { openProduct, setUpTrade } from "./trade.js";
+import { setUpBlotter } from "./blotter/blotter.js";
+import { setUpLibrary } from "./library/library.js";
+import { openProduct, setUpTrade } from "./trade/trade.js";
+import { byId, el, show } from "./widgets/dom.js";
+import { fetchCatalog } from "./wire/api.js";
 
 const VIEWS = ["trade", "library", "blotter"];
 

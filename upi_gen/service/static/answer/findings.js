@@ -1,6 +1,6 @@
 // Problems and notices: their wording, and their places beside the fields.
 
-import { el } from "./dom.js";
+import { el } from "../widgets/dom.js";
 
 // Beside its field, a problem need not name the field, nor list the values that the field offers.
 const IN_PLACE = {

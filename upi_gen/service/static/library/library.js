@@ -1,10 +1,10 @@
 // The Library view: search the stored records, and look at one.
 
-import { answerView, sandboxBadge } from "./answer.js";
-import { search } from "./api.js";
-import { byId, counted, el, failure, placeholder, show, spaced } from "./dom.js";
-import { wording } from "./findings.js";
-import { leaves } from "./json.js";
+import { answerView, sandboxBadge } from "../answer/answer.js";
+import { wording } from "../answer/findings.js";
+import { byId, counted, el, failure, placeholder, show, spaced } from "../widgets/dom.js";
+import { search } from "../wire/api.js";
+import { leaves } from "../wire/json.js";
 
 const PAGE_SIZE = 15;
 

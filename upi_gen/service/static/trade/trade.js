@@ -1,10 +1,10 @@
 // The Trade view: pick a product, fill in its form, and see the answer.
 
-import { answerView } from "./answer.js";
-import { fetchForm, resolve } from "./api.js";
-import { combobox } from "./combobox.js";
-import { byId, el, failure, placeholder, show, spaced } from "./dom.js";
-import { controlOf, fieldAt, labelOf, markFields } from "./findings.js";
+import { answerView } from "../answer/answer.js";
+import { controlOf, fieldAt, labelOf, markFields } from "../answer/findings.js";
+import { combobox } from "../widgets/combobox.js";
+import { byId, el, failure, placeholder, show, spaced } from "../widgets/dom.js";
+import { fetchForm, resolve } from "../wire/api.js";
 import { buildForm } from "./form.js";
 
 const PAUSE_MS = 350;

@@ -1,8 +1,8 @@
 // The Blotter view: send a file, and offer the checked one back.
 
-import { checkBlotter } from "./api.js";
-import { combobox } from "./combobox.js";
-import { byId, counted, el, failure, show } from "./dom.js";
+import { combobox } from "../widgets/combobox.js";
+import { byId, counted, el, failure, show } from "../widgets/dom.js";
+import { checkBlotter } from "../wire/api.js";
 
 const STATUSES = {
   found: "found in the library",

@@ -1,9 +1,9 @@
 // The input for each kind of value. Each is `{element, read(), fill(value)}`, and reads undefined
 // while it is empty. Nothing is chosen for the user: a default would pick a UPI.
 
-import { combobox } from "./combobox.js";
-import { el, freshId } from "./dom.js";
-import { numeralOrText } from "./json.js";
+import { combobox } from "../widgets/combobox.js";
+import { el, freshId } from "../widgets/dom.js";
+import { numeralOrText } from "../wire/json.js";
 
 const LONGEST_MENU = 15;
 

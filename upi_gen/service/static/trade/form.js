@@ -1,9 +1,9 @@
 // A form for the shape of a request. Each part is `{element, read(), fill(value)}`, and carries
 // its JSON pointer as `data-path`, which is how a problem finds its field.
 
-import { el, freshId, show } from "./dom.js";
+import { el, freshId, show } from "../widgets/dom.js";
+import { isObject } from "../wire/json.js";
 import { inputFor } from "./inputs.js";
-import { isObject } from "./json.js";
 
 const LONGEST_IN_A_COLUMN = 45;
 

@@ -1,9 +1,9 @@
 // An answer, or a stored record, as the page shows it.
 
+import { counted, el } from "../widgets/dom.js";
+import { isObject, leaves, stringify } from "../wire/json.js";
 import { cfiTable } from "./cfi.js";
-import { counted, el } from "./dom.js";
 import { wording } from "./findings.js";
-import { isObject, leaves, stringify } from "./json.js";
 
 const VERDICTS = {
   found: ["Found in the library", "The DSB issued this code."],

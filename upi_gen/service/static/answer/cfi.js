@@ -1,6 +1,6 @@
 // A CFI code, letter by letter.
 
-import { el } from "./dom.js";
+import { el } from "../widgets/dom.js";
 
 export function cfiTable(code, groups) {
   const known = typeof code === "string" && Object.hasOwn(groups, code.slice(0, 2));
