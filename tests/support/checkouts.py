@@ -7,17 +7,19 @@ import sys
 
 from tests.support.commands import ROOT, environment
 
+_HALF_WRITTEN_BYTECODE = shutil.ignore_patterns("*.pyc.*")
+
 
 class Checkout:
     def __init__(self, root):
         self.root = root
         for folder in ("spec", "codegen", "upi_gen", "docs"):
-            ignored = shutil.ignore_patterns("__pycache__")
-            shutil.copytree(ROOT / folder, root / folder, ignore=ignored)
+            shutil.copytree(ROOT / folder, root / folder, ignore=_HALF_WRITTEN_BYTECODE)
 
     def python(self, *arguments, stdin="", **variables):
+        # Bytecode is dated to the second, and a test may generate a module twice within one.
         done = subprocess.run(
-            [sys.executable, *arguments],
+            [sys.executable, "-B", *arguments],
             input=stdin,
             cwd=self.root,
             env=environment(PYTHONPATH=str(self.root), **variables),

@@ -5,11 +5,14 @@ The benchmarks import this too, so it loads pytest and the commands only where t
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import chdir, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryFile
+from threading import Thread, current_thread, main_thread
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "docs" / "examples"
@@ -18,10 +21,59 @@ COMMAND = [sys.executable, "-m", "upi_gen"]
 
 def environment(**extra):
     kept = {name: value for name, value in os.environ.items() if name != "UPI_GEN_LIBRARY"}
+    kept.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each process would compile the package again.
     return {**kept, "PYTHONPATH": str(ROOT), "PYTHONUTF8": "1", "COLUMNS": "100", **extra}
 
 
 def run(*arguments, stdin=b"", cwd=None, **extra):
+    """What the command writes, and its exit status.
+
+    It runs in this process, which is ten times as quick, unless it needs workers or variables of
+    its own, or must run beside this thread. Use `spawn` where the process is the point.
+    """
+    if extra or "--jobs" in arguments or current_thread() is not main_thread():
+        return spawn(*arguments, stdin=stdin, cwd=cwd, **extra)
+    from unittest.mock import patch
+
+    from upi_gen.cli import main
+
+    argv = ["upi-gen", *map(str, arguments)]
+    with (
+        _pipe_of(stdin) as source,
+        TemporaryFile("w+", encoding="utf-8") as out,
+        TemporaryFile("w+", buffering=1, encoding="utf-8") as err,
+        patch.multiple(sys, argv=argv, stdin=source, stdout=out, stderr=err),
+        patch.dict(os.environ, environment(), clear=True),
+        chdir(cwd or "."),
+    ):
+        on_termination, status = signal.getsignal(signal.SIGTERM), 0
+        try:
+            main()
+        except SystemExit as ending:
+            status = ending.code
+        finally:
+            signal.signal(signal.SIGTERM, on_termination)
+        out.seek(0)
+        err.seek(0)
+        return subprocess.CompletedProcess(argv, status, out.buffer.read(), err.buffer.read())
+
+
+@contextmanager
+def _pipe_of(content):
+    """A real pipe, since a command cannot seek in one."""
+    reader, writer = os.pipe()
+
+    def feed():
+        with suppress(BrokenPipeError), open(writer, "wb") as pipe:
+            pipe.write(content)
+
+    Thread(target=feed, daemon=True).start()
+    with open(reader, encoding="utf-8") as pipe:
+        yield pipe
+
+
+def spawn(*arguments, stdin=b"", cwd=None, **extra):
+    """As `run`, in a process of its own."""
     done = subprocess.run(
         [*COMMAND, *map(str, arguments)],
         input=stdin,
