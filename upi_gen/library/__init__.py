@@ -3,6 +3,6 @@
 from upi_gen.library.library import Library
 from upi_gen.library.queries.audit import audit
 from upi_gen.library.queries.search import Page
-from upi_gen.library.store.database import LibraryError
+from upi_gen.library.store.database import LibraryError, LibraryLocked
 
-__all__ = ["Library", "LibraryError", "Page", "audit"]
+__all__ = ["Library", "LibraryError", "LibraryLocked", "Page", "audit"]

@@ -51,6 +51,13 @@ class Library:
         database.check()
         return cls(database, None if allowed_sources is None else frozenset(allowed_sources))
 
+    def impatient(self) -> Self:
+        """A reader for an event loop: it raises `LibraryLocked` where this one would wait.
+
+        It is closed with this one.
+        """
+        return type(self)(self._database.impatient(), self._allowed_sources)
+
     def close(self) -> None:
         self._database.close()
 

@@ -26,7 +26,12 @@ class LibraryError(OSError):
     """The library cannot be opened, read or written. The message names the file and the cause."""
 
 
+class LibraryLocked(LibraryError):
+    """Another process holds a lock, for longer than the caller would wait."""
+
+
 class _Connection(sqlite3.Connection):
+    waits = True
     frozen_at: tuple[int, int, bool] | None = None
     """Set if it takes no locks, and so is good only while the file stays in this state."""
 
@@ -34,16 +39,18 @@ class _Connection(sqlite3.Connection):
 class Database:
     """Connections to one library, made when needed and lent to one caller at a time."""
 
-    def __init__(self, path: Path, writable: bool) -> None:
+    def __init__(self, path: Path, writable: bool, waits: bool = True) -> None:
         self.path = path
         self.writable = writable
+        self._waits = waits
+        self._impatient: Database | None = None
         self._file = path.absolute()
         self._idle: list[_Connection] = []
         self._release = weakref.finalize(self, _leave, self._idle)
         _OPEN.add(self)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Database, (self._file, self.writable)
+        return Database, (self._file, self.writable, self._waits)
 
     def check(self) -> None:
         """Refuse now what could not be used later. A writable library is made if it is absent."""
@@ -57,7 +64,15 @@ class Database:
             self.close()
             raise self._refuse("the library or its folder is read-only")
 
+    def impatient(self) -> "Database":
+        if self._impatient is None:
+            self._impatient = Database(self.path, writable=False, waits=False)
+            self._impatient._file = self._file
+        return self._impatient
+
     def close(self) -> None:
+        if self._impatient:
+            self._impatient.close()
         self._release()
 
     def rows(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
@@ -187,14 +202,16 @@ class Database:
 
     def _open(self, mode: str) -> _Connection:
         uri = f"{self._file.as_uri()}?{mode}"
-        return sqlite3.connect(
+        connection = sqlite3.connect(
             uri,
-            timeout=0.5,
+            timeout=0.5 if self._waits else 0,
             factory=_Connection,
             isolation_level=None,
             check_same_thread=False,
             uri=True,
         )
+        connection.waits = self._waits
+        return connection
 
     def _check_format(self, connection: sqlite3.Connection) -> None:
         [(application,)] = _patiently(connection, "PRAGMA application_id")
@@ -217,7 +234,9 @@ class Database:
             sqlite3.SQLITE_READONLY: "the library or its folder is read-only",
             sqlite3.SQLITE_CANTOPEN: "cannot open the library. Check its permissions",
         }
-        return self._refuse(causes.get(_primary_code(error), str(error)))
+        code = _primary_code(error)
+        refusal = self._refuse(causes.get(code, str(error)))
+        return LibraryLocked(*refusal.args) if code == sqlite3.SQLITE_BUSY else refusal
 
     def _refuse(self, cause: str) -> LibraryError:
         return LibraryError(f"{self.path}: {cause}")
@@ -236,6 +255,8 @@ def _patiently(
         try:
             return connection.execute(sql, values).fetchall()
         except sqlite3.OperationalError as error:
+            if isinstance(connection, _Connection) and not connection.waits:
+                raise
             deadline = deadline or time.monotonic() + _PATIENCE
             if _primary_code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
