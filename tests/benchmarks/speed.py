@@ -30,7 +30,7 @@ from referencing.jsonschema import DRAFT4
 from tests.support.commands import COMMAND, EXAMPLES, environment
 from tests.support.samples import Sampler
 from upi_gen import resolve
-from upi_gen.batch.requests import answer_entry, answer_lines
+from upi_gen.batch.requests import JsonLines, answer_entry
 from upi_gen.formats.json.text import dumps
 from upi_gen.pipeline.answers import Resolver
 from upi_gen.pipeline.catalog import products
@@ -126,14 +126,14 @@ def throughput(templates, sampler, among, count):
     looking_up.may_hold = lambda use_case: True
     sampler.reference.may_hold = lambda use_case: False  # Finding a UPI is a further job.
     resolver = Resolver(reference=sampler.reference)
-    assert set(answer_lines(resolver, entries)[1]) == {"derived"}
+    assert set(JsonLines(resolver)(entries)[1]) == {"derived"}
     works = {
         name: peer(compile_schema, schemas, codesets) for name, compile_schema in PEERS.items()
     }
-    works["upi-gen"] = partial(answer_lines, resolver)
-    works["upi-gen, and a look-up in memory"] = partial(
-        answer_lines, Resolver(reference=looking_up)
-    )
+    works["upi-gen"] = lambda batch: JsonLines(resolver)(batch)
+    works["upi-gen, and a look-up in memory"] = lambda batch: JsonLines(
+        Resolver(reference=looking_up)
+    )(batch)
     works["upi-gen, one request at a time"] = partial(one_at_a_time, resolver)
     tuned = peer(with_fastjsonschema_inlined, schemas, codesets)
     works["fastjsonschema, inlined and sorted"] = lambda batch: tuned(

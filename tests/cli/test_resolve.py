@@ -50,6 +50,24 @@ def test_every_kind_of_bad_line_is_rejected_and_the_rest_are_answered():
     assert done.returncode == 1
 
 
+def test_a_post_body_and_a_search_reply_are_opened_and_answered(stocked):
+    records = list(map(json.loads, (EXAMPLES / "dsb-download.records").read_bytes().splitlines()))
+    reply = json.dumps({"totalResults": len(records), "records": records}).encode()
+    body = b'{"record": %b, "requestContext": {"requestID": "1"}}' % SWAP
+    done = run("resolve", "-", "--library", stocked.path, stdin=body + b"\n" + reply)
+    posted, *found = answers(done)
+    assert posted["record"]["Derived"]["ClassificationType"] == "SRCCSP"
+    assert [each["record"] for each in found] == records
+    assert {each["notices"][0]["code"] for each in found} == {"read_from_record"}
+
+
+def test_a_record_with_an_attribute_that_we_do_not_know_is_not_taken_for_one_without():
+    record = answers(run("resolve", "-", stdin=SWAP))[0]["record"]
+    record["Attributes"]["Colour"] = "Red"
+    (answer,) = answers(run("resolve", "-", stdin=json.dumps(record).encode()))
+    assert [found["path"] for found in answer["problems"]] == ["/Attributes/Colour"]
+
+
 def test_strict_refuses_a_source_that_is_left_out():
     request = SWAP.replace(b'"UnderlierIDSource": "FPML", ', b"")
     assert run("resolve", "-", stdin=request).returncode == 0

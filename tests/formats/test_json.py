@@ -132,6 +132,47 @@ def test_an_array_may_be_far_longer_than_one_request():
     assert values(json.dumps(items)) == items
 
 
+@pytest.mark.parametrize("indent", [None, 2])
+def test_the_dsbs_wrappers_are_opened(indent):
+    post = {"requestContext": {"record": 1}, "record": VALUES[0]}
+    page = {"query": "x", "totalResults": 3, "records": VALUES, "responseCode": 200}
+    assert read(json.dumps(post, indent=indent)) == [("in.json:1", VALUES[0])]
+    assert values(json.dumps([post, page], indent=indent)) == [VALUES[0], *VALUES]
+    text = json.dumps(page, indent=indent, ensure_ascii=False)
+    assert read(text.encode("cp1252"))[1] == ("in.json:1#2", VALUES[1])
+
+
+def test_a_page_may_have_a_record_on_each_line():
+    assert values(f'{{"records": {LAYOUTS["array of lines"]}}}') == VALUES
+
+
+@pytest.mark.parametrize("indent", [None, 1])
+@pytest.mark.parametrize("before", ["", '{"a": 1}\n'])
+def test_a_full_page_may_be_longer_than_one_request(indent, before):
+    items = [{"n": index, "padding": "x" * 3500} for index in range(1000)]
+    before = before and json.dumps({"a": 1}, indent=indent) + "\n"
+    found = values(before + json.dumps({"pageNum": 1, "records": items}, indent=indent))
+    assert found == [{"a": 1}] * bool(before) + items
+
+
+def test_a_wrapper_hides_no_duplicate_key_and_a_bad_record_costs_no_other_its_answer():
+    assert values('{"record": {"a": 1}, "record": {"a": 2}}') == ["duplicate_key"]
+    assert values('{"records": [{"a": 1, "a": 2}, {"a": 3}]}') == ["duplicate_key", {"a": 3}]
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        {"Header": {}, "record": {}},
+        {"record": {}, "records": []},
+        {"records": 7},
+        {"status": "issued", "record": {}, "problems": []},
+    ],
+)
+def test_what_only_looks_like_a_wrapper_stays_whole(value):
+    assert values(json.dumps(value)) == [value]
+
+
 @given(st.text('[]{}",:\\1a \n', max_size=30))
 def test_any_text_gives_entries_and_raises_nothing(text):
     assert read(text) or not text.strip("[] \n")

@@ -64,11 +64,11 @@ def _pipe_of(content):
     reader, writer = os.pipe()
 
     def feed():
-        with suppress(BrokenPipeError), open(writer, "wb") as pipe:
+        with suppress(BrokenPipeError), os.fdopen(writer, "wb") as pipe:
             pipe.write(content)
 
     Thread(target=feed, daemon=True).start()
-    with open(reader, encoding="utf-8") as pipe:
+    with os.fdopen(reader, encoding="utf-8") as pipe:
         yield pipe
 
 

@@ -6,13 +6,11 @@ from attrs import evolve
 
 from upi_gen.batch.checker import Batch, Checker, Rows, sources
 from upi_gen.batch.columns import Layout
-from upi_gen.batch.requests import answer_lines
+from upi_gen.batch.requests import JsonLines, line_of
 from upi_gen.batch.results import Checked, result_of
 from upi_gen.formats.delimited.writer import CsvLines
 from upi_gen.formats.json.text import dumps
 from upi_gen.pipeline.answers import Answer, Resolver
-
-_SOURCE_KEY = b'{"source":'
 
 
 class CsvWork:
@@ -45,14 +43,15 @@ class JsonWork:
     """Turns a batch into its JSON lines."""
 
     def __init__(self, resolver: Resolver) -> None:
-        self.check = Checker(resolver, _after_source)
+        self.check = Checker(resolver, _pieces)
+        self.requests = JsonLines(resolver)
 
     def __call__(self, batch: Batch) -> tuple[bytes, Counter[str]]:
         if not isinstance(batch, Rows):
-            return answer_lines(self.check.resolver, batch)
-        rests, statuses = self.check(batch)
-        pairs = zip(sources(batch), rests, strict=True)
-        return b"".join(_SOURCE_KEY + dumps(source) + rest for source, rest in pairs), statuses
+            return self.requests(batch)
+        lines, statuses = self.check(batch)
+        pairs = zip(sources(batch), lines, strict=True)
+        return b"".join(dumps(source).join(pieces) for source, pieces in pairs), statuses
 
 
 class TableWork:
@@ -65,8 +64,8 @@ class TableWork:
         return list(zip(sources(batch), self.check(batch)[0], strict=True))
 
 
-def _after_source(checked: Checked) -> bytes:
-    return dumps(checked.answer.json("")).removeprefix(_SOURCE_KEY + b'""') + b"\n"
+def _pieces(checked: Checked) -> list[bytes]:
+    return line_of(checked.answer)[1]
 
 
 def _answer(checked: Checked) -> Answer:

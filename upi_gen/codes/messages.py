@@ -65,6 +65,11 @@ MESSAGES = {
     "nested_too_deeply": Message(
         "problem", "Error: A request may nest at most {limit} levels deep", ""
     ),
+    "read_from_record": Message(
+        "notice",
+        "This is a DSB record, and was answered as a request for its product",
+        "`upi-gen import` puts records in a library",
+    ),
     "near_match": Message(
         "notice",
         "{upi} is close: its {differences}",

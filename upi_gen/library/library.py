@@ -70,6 +70,10 @@ class Library:
     def __repr__(self) -> str:
         return f"<Library {self._database.path}>"
 
+    def revision(self) -> object:
+        """A value that equals an earlier one only if no one has changed the library since."""
+        return self._database.revision()
+
     def record(self, upi: str) -> StoredRecord | None:
         rows = self._database.rows(BY_UPI, (upi,))
         return stored(rows[0]) if rows else None

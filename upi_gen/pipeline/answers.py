@@ -64,6 +64,9 @@ class Store(Reference, Protocol):
     def nearest(self, record: Json) -> tuple[Problem, ...]:
         """A notice for each stored product that comes close to this one."""
 
+    def revision(self) -> object:
+        """A value that equals an earlier one only if nothing stored has changed since."""
+
 
 @frozen(kw_only=True)
 class Resolver:

@@ -64,6 +64,17 @@ def request_from_record(record: Mapping[str, Any]) -> Json:
     return {"Header": _copy(record.get("Header")), "Attributes": attributes}
 
 
+def whole_request_from(record: Mapping[str, Any]) -> Json | Rejection:
+    """As `request_from_record`, unless the request would leave out part of what the record says."""
+    request = request_from_record(record)
+    read = read_thoroughly(request, None, strict=False)
+    if isinstance(read, Rejection):
+        return request
+    written = read[0].product.write_attributes(read[0])
+    strays = tuple(_strays(record["Attributes"], written, "/Attributes"))
+    return Rejection(strays) if strays else request
+
+
 def with_stored(record: RecordT, stored: Mapping[str, Any]) -> RecordT:
     """A record with the identifier, version and derived values of its stored twin."""
     return evolve(

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, Literal, NamedTuple
 
 import click
 
-from upi_gen.batch.requests import answer_lines, answers
+from upi_gen.batch.requests import JsonLines, answers
 from upi_gen.batch.workers import WorkerError, in_order, write_in_order
 from upi_gen.cli import CannotRun
 from upi_gen.cli.options import encoding_option, format_of, library_option, open_library
@@ -199,7 +199,7 @@ def _resolve_json(run: _Run, format_: str) -> Counter[str]:
     batches = chain.from_iterable(file.json_batches(run.jobs) for file in run.inputs)
     if format_ == "table":
         return _write_table(run, partial(answers, run.resolver), batches)
-    return _write_lines(run, partial(answer_lines, run.resolver), batches)
+    return _write_lines(run, JsonLines(run.resolver), batches)
 
 
 def _resolve_sheets(run: _Run, format_: str, options: "Options") -> Counter[str]:

@@ -11,6 +11,7 @@ from typing import TextIO
 
 from upi_gen.formats import FileError
 from upi_gen.formats.json.text import LONGEST_REQUEST, STRING_OR_BRACKET, invalid, too_large
+from upi_gen.formats.json.wrappers import LONGEST_PAGE, PAGE_OPENING, unwrapped
 from upi_gen.problems import Problem
 
 Entry = tuple[str, int, str | Problem]
@@ -23,7 +24,22 @@ _TOKEN = re.compile(f"{STRING_OR_BRACKET}|,")
 
 
 def json_entries(text: TextIO, name: str) -> Iterator[Entry]:
-    """The requests in JSON lines, in an array, or in objects that each span several lines."""
+    """The requests in JSON lines, in an array, or in objects that each span several lines.
+
+    What the DSB's REST API has wrapped comes out of its wrapper.
+    """
+    for entry in _values(text, name):
+        source, line, value = entry
+        inner = unwrapped(value) if isinstance(value, str) and '"record' in value else None
+        if inner is None:
+            yield entry
+        elif isinstance(inner, str):
+            yield source, line, inner
+        else:
+            yield from ((f"{source}#{index}", line, each) for index, each in enumerate(inner, 1))
+
+
+def _values(text: TextIO, name: str) -> Iterator[Entry]:
     pieces = iter(partial(text.readline, LONGEST_REQUEST + 2), "")
     try:
         passed = 0
@@ -47,9 +63,10 @@ def json_entries(text: TextIO, name: str) -> Iterator[Entry]:
         # No line inside an object starts as a line of JSON lines does.
         has_lines = any(line.startswith('{"') for line in ahead)
         opens_requests = not whole and not named_lines and _OPENS_REQUESTS.match(first)
+        opens_page = any(page.end() == len(first) for page in PAGE_OPENING.finditer(first))
         if is_array and (not has_lines or opens_requests):
             yield from _array(_Scanner(rest, passed + 1), name)
-        elif opening == "{" and not whole and not has_lines:
+        elif opening == "{" and not whole and (not has_lines or opens_page):
             yield from _objects(_Scanner(rest, passed + 1), name)
         else:
             yield from _lines(rest, passed + 1, name)
@@ -64,11 +81,18 @@ def _depth(text: str) -> int:
 def _lines(pieces: Iterator[str], first: int, name: str) -> Iterator[Entry]:
     for number, line in enumerate(pieces, first):
         if len(line) > LONGEST_REQUEST + 1:
-            while line and not line.endswith("\n"):
-                line = next(pieces, "")
-            yield f"{name}:{number}", number, too_large()
+            yield f"{name}:{number}", number, _long_line(line, pieces)
         elif not line.isspace():
             yield f"{name}:{number}", number, line
+
+
+def _long_line(piece: str, pieces: Iterator[str]) -> str | Problem:
+    """Read to the end of a line that is too long for anything but a page of records."""
+    kept = piece if PAGE_OPENING.search(piece) else ""
+    while piece and not piece.endswith("\n"):
+        piece = next(pieces, "")
+        kept = kept + piece if 0 < len(kept) <= LONGEST_PAGE else ""
+    return kept or too_large()
 
 
 class _Scanner:
@@ -98,8 +122,14 @@ class _Scanner:
 
     def value(self) -> str | None:
         """The text of the next value, or None if it runs past the limit."""
-        self._fill()
-        limit = self.position + LONGEST_REQUEST
+        text = self._within(LONGEST_REQUEST)
+        if text is None and PAGE_OPENING.search(self.text, self.position):
+            return self._within(LONGEST_PAGE)
+        return text
+
+    def _within(self, length: int) -> str | None:
+        self._fill(length)
+        limit = self.position + length
         depth = 0
         for token in _TOKEN.finditer(self.text, self.position, limit):
             if depth == 0 and token[0] in ",]}":
@@ -109,14 +139,14 @@ class _Scanner:
                 return self.take(token.end())
         return None if len(self.text) > limit else self.take(len(self.text))
 
-    def _fill(self) -> None:
-        if len(self.text) - self.position > LONGEST_REQUEST:
+    def _fill(self, length: int = LONGEST_REQUEST) -> None:
+        if len(self.text) - self.position > length:
             return
         more, size = [], 0
         for piece in self.pieces:
             more.append(piece)
             size += len(piece)
-            if size > 2 * LONGEST_REQUEST:
+            if size > length + LONGEST_REQUEST:
                 break
         if more:
             self.text, self.position = self.text[self.position :] + "".join(more), 0

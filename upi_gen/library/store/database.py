@@ -86,6 +86,15 @@ class Database:
         except sqlite3.Error as error:
             raise self._explain(error) from error
 
+    def revision(self) -> object:
+        """SQLite counts for each connection: the commits of others, and its own changes."""
+        with self._lent() as connection:
+            return (
+                connection,
+                _patiently(connection, "PRAGMA data_version"),
+                connection.total_changes,
+            )
+
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         """A connection whose queries all see one state of the library."""
