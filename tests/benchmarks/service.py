@@ -23,7 +23,7 @@ from starlette.routing import Route
 
 from tests.support.commands import run
 from tests.support.samples import Sampler, random_upi, with_identifier
-from tests.support.server import new_library, record_of, serving
+from tests.support.server import new_library, record_of, spawned
 from upi_gen.formats.json.text import dumps
 from upi_gen.pipeline.catalog import products
 from upi_gen.service import server
@@ -109,10 +109,10 @@ def main():
         return
     with (
         tempfile.TemporaryDirectory() as folder,
-        serving(command=[sys.executable, "-m", __spec__.name, "--bare"]) as bare,
+        spawned(command=[sys.executable, "-m", __spec__.name, "--bare"]) as bare,
     ):
         library, calls = workload(Path(folder), options.requests)
-        with serving("--library", library) as ours:
+        with spawned("--library", library) as ours:
             # The first round is not counted: in it each product is imported.
             _, *rounds = [rates([bare.port, ours.port], calls) for _ in range(options.rounds + 1)]
     ratios = [ours / bare for bare, ours in rounds]

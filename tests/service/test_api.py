@@ -1,6 +1,7 @@
 """The DSB's REST protocol, row by row, against the real server."""
 
 import json
+from datetime import UTC, datetime
 from decimal import Decimal
 
 import pytest
@@ -9,6 +10,7 @@ from openapi_spec_validator import validate
 
 from tests.support.libraries import RECORDS
 from tests.support.server import SWAP_UPI, new_library, record_of, serving, swap
+from tests.support.templates import TODAY, request_templates
 from upi_gen import request_from_record
 from upi_gen.pipeline.catalog import example
 from upi_gen.products import PRODUCTS
@@ -22,13 +24,13 @@ OIS_SWAPS = ["QZH55DK310GD", "QZPB5VSBGRCD", "QZWP6249QPX9", "QZXQ4R16245X"]
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with serving("--library", new_library(tmp_path_factory.mktemp("api"))) as running:
+    with serving(new_library(tmp_path_factory.mktemp("api"))) as running:
         yield running
 
 
 @pytest.fixture(scope="module")
 def sandbox(tmp_path_factory):
-    with serving("--library", tmp_path_factory.mktemp("api") / "new.db", "--issue") as running:
+    with serving(tmp_path_factory.mktemp("api") / "new.db", issue=True) as running:
         yield running
 
 
@@ -52,20 +54,42 @@ def test_a_known_product_gets_the_dsbs_own_record(server):
 def test_an_unknown_product_gets_its_derived_fields_and_an_empty_upi(server):
     reply = server.post(swap(NotionalCurrency="PLN"), create="false")
     assert (reply.status, reply.json["status"]) == (200, "derived")
-    assert reply.json["record"]["Identifier"] == {"UPI": ""}
+    assert reply.json["record"]["Identifier"]["UPI"] == ""
     assert reply.json["record"]["Derived"]["ShortName"] == "NA/Swap Fxd Flt PLN"
     assert reply.json["record"]["Derived"]["ClassificationType"] == "SRCCSP"
 
 
+def test_a_record_with_no_code_has_the_rest_of_its_identifier(server):
+    """REST guide §5.5."""
+    before = datetime.now(UTC).replace(microsecond=0)
+    identifier = server.post(swap(NotionalCurrency="PLN")).json["record"]["Identifier"]
+    made = datetime.strptime(identifier.pop("LastUpdateDateTime"), "%Y-%m-%dT%H:%M:%S")
+    assert identifier == {"UPI": "", "Status": "New", "StatusReason": ""}
+    assert before <= made.replace(tzinfo=UTC) <= datetime.now(UTC)
+
+
+@pytest.mark.conformance
+def test_a_record_with_no_code_fits_the_dsbs_template(bare, dsb):
+    names = {tuple(entry.header): name for name, entry in PRODUCTS.items() if not entry.without}
+    fitted = 0
+    for template in request_templates(dsb, TODAY):
+        reply = bare.post(example(names[tuple(template.header.values())]))
+        if reply.status == 200:  # A swaption needs a library that holds its swap.
+            record = json.loads(reply.content)["record"]
+            assert any(version.admits(record) for version in template.records), template
+            fitted += 1
+    assert fitted > 100
+
+
 def test_without_issue_nothing_is_created_though_the_caller_asks(server):
     reply = server.post(swap(NotionalCurrency="PLN"), create="true")
-    assert reply.json["record"]["Identifier"] == {"UPI": ""}
+    assert reply.json["record"]["Identifier"]["UPI"] == ""
     assert server.get("/api/search").json["totalResults"] == len(RECORDS)
 
 
 def test_with_issue_a_product_is_created_unless_the_caller_declines(sandbox):
     request = swap(NotionalCurrency="HUF")
-    assert sandbox.post(request, create="false").json["record"]["Identifier"] == {"UPI": ""}
+    assert sandbox.post(request, create="false").json["record"]["Identifier"]["UPI"] == ""
     assert found_by(sandbox, "HUF") == []
     code = sandbox.post(request).json["record"]["Identifier"]["UPI"]
     assert is_upi(code)
@@ -155,14 +179,14 @@ def test_an_otc_isin_request_gets_no_isin_and_its_price_keeps_every_digit(server
         price
     )
     record = server.post(request).json["record"]
-    assert (record["ISIN"], "Identifier" in record) == ({"ISIN": ""}, False)
+    assert (record["ISIN"]["ISIN"], "Identifier" in record) == ("", False)
     equity = record["Attributes"]["UnderlyingAssetClass"]["Equity"]
     assert equity["StrikePriceType"]["StrikePrice"] == price
 
 
 def test_the_parent_of_an_otc_isin_request_is_answered_as_its_own_request_would_be(sandbox):
     unknown = sandbox.post(example(OTC_OPTION), create="false").json["parent"]
-    assert (unknown["status"], unknown["record"]["Identifier"]) == ("derived", {"UPI": ""})
+    assert (unknown["status"], unknown["record"]["Identifier"]["UPI"]) == ("derived", "")
     created = sandbox.post(example(OTC_OPTION)).json
     assert (created["status"], created["parent"]["status"]) == ("derived", "issued")
     direct = sandbox.post(request_from_record(unknown["record"])).json
@@ -245,7 +269,9 @@ def test_pages_hold_each_result_once(server):
         f"search?pageNum={10**30}",
         "search?pagesize=5",
         "search?query=a&query=b",
+        "search?totv=yes",
         "schemas",
+        "schemas?names&schemaName=a",
     ],
 )
 def test_a_parameter_that_is_wrong_unknown_or_repeated_is_a_400(server, target):
@@ -268,14 +294,38 @@ def test_schemas_are_listed_and_served_under_the_dsbs_names(server):
 
 
 def test_an_unknown_route_or_method_is_an_error_in_the_same_envelope(server):
-    assert server.get("/api/search/").refusal == (404, "not_served")
     assert server.get("/api/nothing").refusal == (404, "not_served")
     assert server.get("/static/../app.py").refusal == (404, "not_served")
     assert server.call("DELETE", f"/api/records/{SWAP_UPI}").refusal == (405, "not_served")
 
 
+def test_routes_are_taken_as_the_guide_spells_them(server):
+    """REST guide §3.2, §3.6 and §5.2."""
+    name = "Request.Rates.Swap.Basis.UPI"
+    assert server.get("/api/search/", query=SWAP_UPI).json["totalResults"] == 1
+    assert server.get(f"/api/records/{SWAP_UPI}/").json["record"] == RECORDS[SWAP_UPI]
+    assert server.call("POST", "/api/records/", json.dumps({"record": swap()})).status == 200
+    assert name in server.get("/api/schema?names").json["names"]
+    assert name in server.get("/api/schemas/", SchemaName=name).json["schemas"]
+
+
+def test_page_0_is_the_first_page(server):
+    """REST guide §5.9."""
+    body = server.get("/api/search", query=SWAP_UPI, pageSize=5, pageNum=0).json
+    assert (body["pageNum"], body["records"]) == (0, [RECORDS[SWAP_UPI]])
+
+
+@pytest.mark.parametrize("path", [f"/api/records/{SWAP_UPI}", "/api/search"])
+def test_totv_is_taken_and_the_reply_says_that_it_has_no_such_data(server, path):
+    """REST guide §4.5 and §4.6."""
+    plain, asked = server.get(path).json, server.get(path, totv="true").json
+    assert server.get(path, totv="false").json == plain == asked | {"notices": []}
+    assert [notice["code"] for notice in asked["notices"]] == ["no_totv"]
+
+
 def test_a_clients_authorization_header_is_no_obstacle(server):
     assert server.post(swap(), {"Authorization": "Basic dXNlcjpwYXNz"}).status == 200
+    assert server.post(swap(), {"Authorization": "dXNlcjpwYXNz", "DSB-Token": "t"}).status == 200
 
 
 def test_with_no_library_requests_are_still_checked_and_look_ups_say_why_they_fail(bare):

@@ -12,7 +12,7 @@ import pytest
 from click.testing import CliRunner
 
 from tests.support.commands import run
-from tests.support.server import TOKEN, new_library, reply_on, serving, swap
+from tests.support.server import TOKEN, new_library, reply_on, serving, spawned, swap
 from upi_gen.cli.commands import serve
 from upi_gen.service import limits
 from upi_gen.service import server as listening
@@ -20,18 +20,22 @@ from upi_gen.service import server as listening
 
 @pytest.fixture(scope="module")
 def server():
-    with serving("--allow-host", "upi.example") as running:
+    with serving(hosts=["upi.example"]) as running:
         yield running
 
 
 @pytest.fixture(scope="module")
 def locked():
-    with serving(UPI_GEN_TOKEN=TOKEN) as running:
+    with serving(token=TOKEN) as running:
         yield running
 
 
+def encoded(credentials):
+    return base64.b64encode(credentials.encode()).decode()
+
+
 def basic(credentials):
-    return f"Basic {base64.b64encode(credentials.encode()).decode()}"
+    return f"Basic {encoded(credentials)}"
 
 
 @pytest.mark.parametrize("host", ["localhost", "LOCALHOST:80", "[::1]:80", "upi.example:443"])
@@ -77,19 +81,44 @@ def test_the_page_has_a_content_security_policy_and_no_reply_can_be_taken_for_a_
         assert reply.headers["X-Content-Type-Options"] == "nosniff"
 
 
-@pytest.mark.parametrize("given", [f"Bearer {TOKEN}", basic(f"anyone:{TOKEN}")])
+@pytest.mark.parametrize(
+    "given", [f"Bearer {TOKEN}", basic(f"anyone:{TOKEN}"), encoded(f"anyone:{TOKEN}")]
+)
 def test_the_token_is_taken_as_a_bearer_or_as_a_password(locked, given):
     assert locked.post(swap(), {"Authorization": given}).status == 200
 
 
 @pytest.mark.parametrize(
-    "given", [None, "Bearer", f"Bearer {TOKEN}x", basic(f"{TOKEN}:"), "Basic a", "Bearer é", TOKEN]
+    "given",
+    [
+        None,
+        "Bearer",
+        f"Bearer {TOKEN}x",
+        basic(f"{TOKEN}:"),
+        "Basic a",
+        "Bearer é",
+        TOKEN,
+        encoded("anyone:wrong"),
+    ],
 )
 def test_a_call_without_the_token_is_refused(locked, given):
     for path in ("/", "/api/search"):
         reply = locked.get(path, {"Authorization": given} if given else {})
         assert reply.refusal == (401, "no_token")
         assert reply.headers["WWW-Authenticate"].startswith("Basic")
+
+
+def test_a_call_without_the_token_gets_its_context_back(locked):
+    """REST guide §4.4."""
+    posted = locked.call("POST", "/api/records", '{"record": {}, "requestContext": {"id": 7}}')
+    for reply in (posted, locked.get("/api/search", query="a", requestContext='{"id": 7}')):
+        assert (reply.status, reply.json["requestContext"]) == (401, {"id": 7})
+
+
+def test_a_call_without_the_token_is_told_so_whatever_its_body(locked):
+    too_large = {"Content-Length": str(limits.LARGEST_BODY + 1)}
+    assert locked.call("POST", "/api/records", "{").refusal == (401, "no_token")
+    assert locked.call("POST", "/api/records", None, too_large).refusal == (401, "no_token")
 
 
 @pytest.mark.parametrize(
@@ -134,12 +163,19 @@ def test_a_body_of_no_declared_size_is_refused_as_it_passes_the_limit(server):
         assert reply_on(connection).refusal == (413, "body_too_large")
 
 
-def test_an_upload_that_stops_coming_is_given_up():
-    impatient = "from upi_gen import cli; from upi_gen.service import limits; "
-    impatient += "limits.LONGEST_SILENCE = 0.1; cli.main()"
-    with serving(command=[sys.executable, "-c", impatient, "serve", "--port", "0"]) as server:
-        reply = server.call("POST", "/api/blotters?name=a.csv", b"a", {"Content-Length": "2"})
-        assert reply.refusal == (408, "upload_stalled")
+@pytest.mark.parametrize("path", ["/api/records", "/api/blotters?name=a.csv"])
+def test_a_body_that_stops_coming_is_given_up(server, monkeypatch, path):
+    monkeypatch.setattr(limits, "LONGEST_SILENCE", 0.1)
+    reply = server.call("POST", path, b"{", {"Content-Length": "2"})
+    assert reply.refusal == (408, "upload_stalled")
+
+
+@pytest.mark.parametrize("sent", [b"", b"POST /api/records HTTP/1.1\r\nHost: local"])
+def test_a_caller_whose_headers_stop_coming_is_hung_up_on(server, monkeypatch, sent):
+    monkeypatch.setattr(limits, "LONGEST_SILENCE", 0.1)
+    with socket.create_connection(("127.0.0.1", server.port), timeout=20) as connection:
+        connection.sendall(sent)
+        assert connection.recv(1) == b""
 
 
 def test_a_long_query_string_and_endless_headers_are_refused(server):
@@ -171,9 +207,14 @@ def test_without_the_extra_serve_says_how_to_install_it(monkeypatch):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_a_stopped_server_leaves_its_library_as_one_file(tmp_path, stop):
-    with serving("--library", tmp_path / "new.db", "--issue") as server:
-        assert server.post(swap()).json["status"] == "issued"
+def test_the_command_serves_with_its_options_and_when_stopped_leaves_its_library_as_one_file(
+    tmp_path, stop
+):
+    options = ["--library", tmp_path / "new.db", "--issue", "--allow-host", "upi.example"]
+    with spawned(*options, UPI_GEN_TOKEN=TOKEN) as server:
+        allowed = {"Host": "upi.example", "Authorization": f"Bearer {TOKEN}"}
+        assert server.post(swap()).refusal == (401, "no_token")
+        assert server.post(swap(), allowed).json["status"] == "issued"
         server.process.send_signal(stop)
         assert server.process.wait(60) == 0
     assert [file.name for file in tmp_path.iterdir()] == ["new.db"]
@@ -181,6 +222,6 @@ def test_a_stopped_server_leaves_its_library_as_one_file(tmp_path, stop):
 
 def test_a_library_that_is_damaged_under_the_server_is_a_503(tmp_path):
     library = new_library(tmp_path)
-    with serving("--library", library) as server:
+    with serving(library) as server:
         library.write_bytes(b"not a library" * 1000)
         assert server.post(swap()).refusal == (503, "server_fault")

@@ -5,9 +5,13 @@ import io
 import json
 import sqlite3
 import subprocess
+import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
-from itertools import count
+from itertools import count, cycle
+from select import select
+from unittest.mock import patch
 
 import pytest
 from openpyxl import load_workbook
@@ -22,6 +26,7 @@ from tests.support.server import (
     record_of,
     reply_on,
     serving,
+    spawned,
     swap,
 )
 from upi_gen import request_from_record
@@ -40,7 +45,10 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(folder):
-    with serving("--library", new_library(folder), "--issue", TMPDIR=folder / "uploads") as running:
+    with (
+        patch.object(tempfile, "tempdir", str(folder / "uploads")),
+        serving(new_library(folder), issue=True) as running,
+    ):
         yield running
 
 
@@ -105,7 +113,9 @@ def test_slow_uploads_stall_nobody_and_an_abandoned_one_leaves_nothing(server, f
 
 
 def test_a_server_stopped_during_an_upload_says_so_and_leaves_nothing(tmp_path):
-    with serving(TMPDIR=tmp_path) as stopped, stopped.connect() as connection:
+    hasty = "from upi_gen import cli; from upi_gen.service import server; server._GRACE = 0.1"
+    command = [sys.executable, "-c", f"{hasty}; cli.main()", "serve", "--port", "0"]
+    with spawned(command=command, TMPDIR=tmp_path) as stopped, stopped.connect() as connection:
         connection.request("POST", "/api/blotters?name=slow.csv", b"a", {"Content-Length": "2"})
         eventually(lambda: any(tmp_path.glob("upi-gen-*")))
         stopped.process.terminate()
@@ -127,6 +137,28 @@ def test_callers_that_wait_to_issue_keep_no_reader_waiting(server, folder):
             assert server.get("/api/search", query="PLN").json["totalResults"] == 0
         codes = {reply_on(each).json["record"]["Identifier"]["UPI"] for each in waiting}
     assert server.get("/api/search", query="PLN").json["sandbox"] == list(codes)
+
+
+def test_reads_that_wait_for_a_lock_keep_no_other_call_waiting(tmp_path):
+    library, body = new_library(tmp_path), json.dumps({"record": swap()})
+    reads = [
+        ("POST", "/api/records", body),
+        ("POST", "/api/records?nearest=true", body),
+        ("GET", f"/api/records/{SWAP_UPI}"),
+        ("GET", f"/api/search?query={SWAP_UPI}"),
+    ]
+    with serving(library) as server, ExitStack() as stack:
+        waiting = [stack.enter_context(server.connect()) for _ in range(60)]
+        with closing(sqlite3.connect(library, isolation_level=None)) as holder:
+            holder.execute("BEGIN EXCLUSIVE")
+            for connection, read in zip(waiting, cycle(reads)):
+                connection.request(*read)
+            assert server.post(swap(DeliveryType="X")).refusal == (400, "not_in_list")
+            for path in ("/", "/api/schemas?names", "/page/forms/Rates.Swap.Basis"):
+                assert server.get(path).status == 200
+            assert select([each.sock for each in waiting], [], [], 0)[0] == []
+        for reply in map(reply_on, waiting):
+            assert reply.json.get("records", [reply.json.get("record")]) == [RECORDS[SWAP_UPI]]
 
 
 def made_up_records(how_many):
@@ -160,16 +192,16 @@ def test_sixteen_clients_get_right_answers_while_an_import_runs(tmp_path):
             )
             assert server.post(swap(DeliveryType=turn)).refusal == (400, "wrong_type")
             answer = server.post(request_from_record(arriving)).json["record"]
-            assert answer == arriving or (
-                answer == arriving | {"Identifier": {"UPI": ""}} and not is_last
-            )
+            if not (answer["Identifier"]["UPI"] or is_last):
+                answer["Identifier"] = arriving["Identifier"]
+            assert answer == arriving
             totals.add(server.get("/api/search", pageSize=1).json["totalResults"])
             if is_last:
                 break
         return totals
 
     with (
-        serving("--library", library) as server,
+        serving(library) as server,
         subprocess.Popen(command, env=environment(), stderr=subprocess.DEVNULL) as importer,
         ThreadPoolExecutor(CLIENTS) as pool,
     ):

@@ -1,4 +1,4 @@
-"""The real server, in a process of its own on loopback, and a plain client for it."""
+"""The real server on loopback, in a thread or in a process of its own, and a plain client."""
 
 import http.client
 import json
@@ -6,17 +6,21 @@ import re
 import subprocess
 import tempfile
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from decimal import Decimal
 from pathlib import Path
+from threading import Thread
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from tests.support.commands import COMMAND, environment, run
+from tests.support.commands import COMMAND, environment
 from tests.support.libraries import DOWNLOAD, write
 from upi_gen import resolve, to_json
 from upi_gen.formats.json.text import dumps
+from upi_gen.library import Library
 from upi_gen.pipeline.catalog import example
+from upi_gen.service import server as listening
+from upi_gen.service.app import create_app
 
 TOKEN = "a-secret-for-these-tests"
 SWAP_UPI = "QZLD2DP407JN"
@@ -42,7 +46,7 @@ class Reply(NamedTuple):
 
 class Server(NamedTuple):
     port: int
-    process: subprocess.Popen
+    process: subprocess.Popen | None = None
 
     @property
     def url(self):
@@ -70,8 +74,36 @@ def reply_on(connection):
 
 
 @contextmanager
-def serving(*arguments, command=(*COMMAND, "serve", "--port", "0"), **variables):
-    """Start the server on a free port. Whatever it is sent, it must log no traceback."""
+def serving(path=None, *, issue=False, **options):
+    """Serve a library from a thread, on a free port. Whatever it is sent, it must raise nothing."""
+    raised = []
+
+    async def watched(scope, receive, send):
+        try:
+            await app(scope, receive, send)
+        except Exception as error:
+            raised.append(error)
+            raise
+
+    with (
+        Library.open(path, create=issue) if path else nullcontext() as library,
+        listening.listen(listening.look_up("127.0.0.1", 0)) as listener,
+    ):
+        app = create_app(library, library_name=path and path.name, issue=issue, **options)
+        server = listening.server_for(watched)
+        thread = Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        try:
+            yield Server(listener.getsockname()[1])
+        finally:
+            server.should_exit = True
+            thread.join(60)
+    assert raised == []
+
+
+@contextmanager
+def spawned(*arguments, command=(*COMMAND, "serve", "--port", "0"), **variables):
+    """Run the command on a free port. Whatever it is sent, it must log no traceback."""
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "stderr")
         with log.open("wb") as stream:
@@ -106,5 +138,6 @@ def record_of(request, reference=None):
 def new_library(folder, *records):
     """A library of the records that the docs show, which the DSB issued, and of `records`."""
     more = [write(folder / "more.records", records)] if records else []
-    run("import", "--library", folder / "dsb.db", DOWNLOAD, *more)
+    with Library.open(folder / "dsb.db", create=True) as library:
+        library.import_files(DOWNLOAD, *more, report=lambda finding: None)
     return folder / "dsb.db"

@@ -356,7 +356,7 @@ MESSAGES = {
     ),
     "body_too_large": Message("problem", "Error: The body is over the limit of {limit} bytes", ""),
     "upload_stalled": Message(
-        "problem", "Error: Nothing more of the upload came for {seconds} seconds", ""
+        "problem", "Error: Nothing more of the body came for {seconds} seconds", ""
     ),
     "query_too_long": Message(
         "problem", "Error: The query string is over the limit of {limit} characters", ""
@@ -373,6 +373,11 @@ MESSAGES = {
         "Join words and Field:value terms with AND, and put a value with spaces or signs in double quotes",
     ),
     "field_not_stored": Message("notice", "No record in the library has a field {name}", ""),
+    "no_totv": Message(
+        "notice",
+        "These are plain records, with no ToTV data",
+        "Whether a product is traded on a trading venue is known by ISIN, from the DSB or from FIRDS",
+    ),
     "no_library": Message("notice", "No library is open", "Serve with --library"),
     "not_found_here": Message("problem", "Error: {what} {name} not found", ""),
     "unreadable_upload": Message("problem", "Error: {reason}", ""),

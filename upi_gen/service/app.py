@@ -17,12 +17,12 @@ from upi_gen.problems import problem, quote
 from upi_gen.products import PRODUCTS
 from upi_gen.service import forms, limits
 from upi_gen.service.api import Api, not_found
+from upi_gen.service.calls import RECORDS
 from upi_gen.service.guards import Guards
 from upi_gen.service.openapi import description
 from upi_gen.service.replies import Refusal, reply
 from upi_gen.service.uploads import Uploads
 
-_RECORDS = "/api/records"
 _EXPECTED = (Refusal, HTTPException, ClientDisconnect, LibraryError)
 """Failures that get their reply and no more. Any other is also logged."""
 _STATIC = Path(__file__).with_name("static")
@@ -50,7 +50,7 @@ def create_app(
     routed.router.redirect_slashes = False
 
     async def app(scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["path"] != _RECORDS or scope["method"] != "POST":
+        if scope["path"] != RECORDS or scope["method"] != "POST":
             await routed(scope, receive, send)
             return
         # The call that comes by the million goes straight to its handler, past the router's layers.
@@ -64,13 +64,29 @@ def create_app(
         else:
             await response(scope, receive, send)
 
-    return Guards(app, hosts, token)
+    guarded = Guards(app, hosts, token)
+
+    async def respelt(scope: Scope, receive: Receive, send: Send) -> None:
+        scope["path"] = _route_meant(scope["path"])
+        await guarded(scope, receive, send)
+
+    return respelt
+
+
+def _route_meant(path: str) -> str:
+    """The REST guide also writes `/search/` (§3.6) and `/schema` (§5.2).
+
+    >>> _route_meant("/api/search/"), _route_meant("/api/schema"), _route_meant("/")
+    ('/api/search', '/api/schemas', '/')
+    """
+    path = path.removesuffix("/") if path.startswith("/api/") else path
+    return "/api/schemas" if path == "/api/schema" else path
 
 
 def routes(api: Api, library_name: str | None = None) -> list[Route]:
     setup = {"library": library_name, "issue": api.issue, "largestUpload": limits.LARGEST_UPLOAD}
     return [
-        Route(_RECORDS, api.post_record, methods=["POST"]),
+        Route(RECORDS, api.post_record, methods=["POST"]),
         Route("/api/records/{upi}", api.get_record),
         Route("/api/search", api.search),
         Route("/api/schemas", api.get_schemas),

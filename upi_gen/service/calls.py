@@ -1,14 +1,18 @@
 """Reading a call's parameters and body, within the limits."""
 
+import asyncio
+from contextlib import suppress
 from urllib.parse import parse_qsl
 
 from starlette.requests import ClientDisconnect, Request
 
 from upi_gen.formats.json.text import JsonError, loads
 from upi_gen.hints import did_you_mean
-from upi_gen.problems import problem, quote
+from upi_gen.problems import pointer, problem, quote
+from upi_gen.service import limits
 from upi_gen.service.replies import CONTEXT, Refusal
 
+RECORDS = "/api/records"
 _LARGEST_COUNT = 10**9
 
 
@@ -35,10 +39,10 @@ class Parameters:
             raise bad_parameter(name, "must be true or false")
         return text == "true"
 
-    def count(self, name: str, *, default: int, most: int = _LARGEST_COUNT) -> int:
+    def count(self, name: str, *, default: int, least: int = 1, most: int = _LARGEST_COUNT) -> int:
         text = self.given.get(name) or str(default)
-        if not (text.isascii() and text.isdigit() and 1 <= int(text) <= most):
-            raise bad_parameter(name, f"must be a whole number from 1 to {most}")
+        if not (text.isascii() and text.isdigit() and least <= int(text) <= most):
+            raise bad_parameter(name, f"must be a whole number from {least} to {most}")
         return int(text)
 
 
@@ -57,7 +61,12 @@ class Body:
         self._check(int(dict(request.scope["headers"]).get(b"content-length", 0)))
 
     async def chunk(self) -> bytes:
-        message = await self._receive()
+        try:
+            async with asyncio.timeout(limits.LONGEST_SILENCE):
+                message = await self._receive()
+        except TimeoutError:
+            stalled = problem("upload_stalled", seconds=limits.LONGEST_SILENCE)
+            raise Refusal(408, stalled, {"Connection": "close"}) from None
         if message["type"] == "http.disconnect":
             raise ClientDisconnect
         chunk: bytes = message.get("body", b"")
@@ -75,6 +84,31 @@ class Body:
     def _check(self, size: int) -> None:
         if size > self._limit:
             raise Refusal(413, problem("body_too_large", limit=f"{self._limit:,}"))
+
+
+async def posted_record(request: Request) -> object:
+    try:
+        body = loads(await Body(request, limits.LARGEST_BODY).whole())
+    except JsonError as error:
+        raise Refusal(400, error.problem) from None
+    if isinstance(body, dict) and CONTEXT in body:
+        request.scope[CONTEXT] = body.pop(CONTEXT)
+    if not isinstance(body, dict) or "record" not in body:
+        raise Refusal(400, problem("bad_envelope"))
+    record = body.pop("record")
+    for key in body:
+        hint = f"It may have a {CONTEXT} beside it, and no {quote(key)}"
+        raise Refusal(400, problem("bad_envelope", pointer("", key), hint=hint))
+    return record
+
+
+async def take_context(request: Request) -> None:
+    """Read what context a call has, for a refusal to give back, and mind no fault in the rest."""
+    with suppress(Refusal, ClientDisconnect):
+        if request.method == "POST" and request.scope["path"] == RECORDS:
+            await posted_record(request)
+    with suppress(Refusal):
+        Parameters(request)
 
 
 def _context(text: str) -> object:

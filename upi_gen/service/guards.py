@@ -4,10 +4,12 @@ import base64
 import hmac
 from collections.abc import Collection, Mapping
 
+from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from upi_gen.problems import problem, quote
 from upi_gen.service import limits
+from upi_gen.service.calls import take_context
 from upi_gen.service.replies import Refusal
 
 _LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
@@ -22,7 +24,7 @@ _CHALLENGE = {"WWW-Authenticate": 'Basic realm="upi-gen: the password is the tok
 
 
 class Guards:
-    """ASGI middleware that refuses a call before any of its body is read."""
+    """ASGI middleware that refuses a call before it reaches a route."""
 
     def __init__(self, app: ASGIApp, hosts: Collection[str], token: str | None) -> None:
         self.app = app
@@ -39,6 +41,8 @@ class Guards:
             await send(message)
 
         refusal = self._refusal(scope)
+        if refusal and refusal.status == 401:  # It has the caller's context (REST guide §4.4).
+            await take_context(Request(scope, receive))
         app = refusal.reply(scope) if refusal else self.app
         await app(scope, receive, send_with_policy)
 
@@ -50,10 +54,10 @@ class Guards:
             return Refusal(403, problem("foreign_host", host=quote(host)))
         if scope["method"] not in ("GET", "HEAD") and _is_cross_site(headers):
             return Refusal(403, problem("cross_site"))
-        if self.token and not hmac.compare_digest(_credential(headers), self.token):
-            return Refusal(401, problem("no_token"), _CHALLENGE)
         if len(scope["query_string"]) > limits.LONGEST_QUERY_STRING:
             return Refusal(414, problem("query_too_long", limit=f"{limits.LONGEST_QUERY_STRING:,}"))
+        if self.token and not hmac.compare_digest(_credential(headers), self.token):
+            return Refusal(401, problem("no_token"), _CHALLENGE)
         return None
 
 
@@ -76,7 +80,10 @@ def _is_cross_site(headers: Mapping[bytes, bytes]) -> bool:
 
 
 def _credential(headers: Mapping[bytes, bytes]) -> bytes:
-    scheme, _, value = headers.get(b"authorization", b"").partition(b" ")
+    """A bearer's token, or the password in `user:password`, with `Basic` or bare (guide §2.1)."""
+    scheme, space, value = headers.get(b"authorization", b"").partition(b" ")
+    if not space:
+        scheme, value = b"basic", scheme
     if scheme.lower() != b"basic":
         return value.strip() if scheme.lower() == b"bearer" else b""
     try:

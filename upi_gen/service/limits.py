@@ -1,4 +1,4 @@
-"""What one call may cost. JSON's own limits are those of `files.json_text`."""
+"""What one call may cost. JSON's own limits are those of `formats.json.text`."""
 
 from upi_gen.formats.json.text import LONGEST_REQUEST
 
@@ -10,5 +10,7 @@ LARGEST_HEAD = 32_000
 LARGEST_PAGE = 1_000
 MOST_SEARCH_TERMS = 50
 LONGEST_SILENCE = 30
-"""Seconds to wait for more of an upload, which takes up disk meanwhile."""
+"""Seconds to wait for more of a call, which takes up a socket or disk meanwhile."""
+READERS_AT_ONCE = 16
+"""Threads for searches, and for look-ups that wait for a lock."""
 UPLOADS_CHECKED_AT_ONCE = 2

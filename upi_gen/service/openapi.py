@@ -64,7 +64,9 @@ def _get_record() -> Json:
         notices=_ref("Problems"),
     )
     upi = _parameter("upi", "A code that the library holds.", _TEXT, required=True) | {"in": "path"}
-    return _operation("getRecord", "A stored record", [upi, _CONTEXT], _reply("Found.", found))
+    return _operation(
+        "getRecord", "A stored record", [upi, _TOTV, _CONTEXT], _reply("Found.", found)
+    )
 
 
 def _search() -> Json:
@@ -81,7 +83,10 @@ def _search() -> Json:
     parameters = [
         _parameter("query", "Words and Field:value terms, joined by AND or &&.", _TEXT),
         _parameter("pageSize", "Records on a page.", size),
-        _parameter("pageNum", "Which page.", _COUNT | {"minimum": 1, "default": 1}),
+        _parameter(
+            "pageNum", "Which page. 0 is the first, as 1 is.", _COUNT | {"minimum": 0, "default": 1}
+        ),
+        _TOTV,
         _CONTEXT,
     ]
     return _operation("search", "Search the library", parameters, _reply("One page.", page))
@@ -196,4 +201,5 @@ def _ref(name: str) -> Json:
 _TEXT: Json = {"type": "string"}
 _COUNT: Json = {"type": "integer"}
 _ANY_OBJECT: Json = {"type": "object"}
+_TOTV = _flag("totv", "No trading-venue data is held: true only adds a notice that says so.")
 _CONTEXT = _parameter("requestContext", "JSON or text, which comes back unchanged.", _TEXT)

@@ -3,7 +3,10 @@
 import re
 from typing import NamedTuple
 
-from upi_gen.problems import problem, quote
+from upi_gen.hints import did_you_mean
+from upi_gen.library import Library, Page
+from upi_gen.library.queries.search import paths_named
+from upi_gen.problems import Problem, problem, quote
 from upi_gen.service import limits
 from upi_gen.service.replies import Refusal
 
@@ -42,6 +45,23 @@ def parse(text: str) -> Query:
     if len(query.words) + len(query.fields) > limits.MOST_SEARCH_TERMS:
         raise _unreadable(f"it has more than {limits.MOST_SEARCH_TERMS} terms")
     return query
+
+
+def find(
+    library: Library | None, query: Query, number: int, size: int
+) -> tuple[Page, list[Problem]]:
+    if library is None:
+        return Page(0, []), [problem("no_library")]
+    page = library.search(*query, page=number, page_size=size)
+    if page.total:
+        return page, []
+    paths = library.paths()
+    names = [path.rpartition("/")[2] for path in paths]
+    return page, [
+        problem("field_not_stored", hint=did_you_mean(name, names), name=quote(name))
+        for name, _ in query.fields
+        if not paths_named(name, paths)
+    ]
 
 
 def _add(token: re.Match[str], query: Query) -> None:

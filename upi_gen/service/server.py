@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import uvicorn
 from starlette.types import ASGIApp, Receive, Scope, Send
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from upi_gen.problems import problem
 from upi_gen.service import limits
@@ -47,6 +48,10 @@ def url_of(listener: socket.socket) -> str:
 
 
 def run(app: ASGIApp, listener: socket.socket) -> None:
+    server_for(app).run([listener])
+
+
+def server_for(app: ASGIApp) -> uvicorn.Server:
     async def until_stopped(scope: Scope, receive: Receive, send: Send) -> None:
         try:
             await app(scope, receive, send)
@@ -58,7 +63,7 @@ def run(app: ASGIApp, listener: socket.socket) -> None:
 
     config = uvicorn.Config(
         until_stopped,
-        http="h11",  # The parser whose limit on headers can be set.
+        http=_Connection,
         h11_max_incomplete_event_size=limits.LARGEST_HEAD,
         ws="none",
         lifespan="off",
@@ -68,4 +73,24 @@ def run(app: ASGIApp, listener: socket.socket) -> None:
         log_level="warning",
         timeout_graceful_shutdown=_GRACE,
     )
-    uvicorn.Server(config).run([listener])
+    return uvicorn.Server(config)
+
+
+class _Connection(H11Protocol):
+    """The parser whose limit on headers can be set. Left alone, it waits for them for ever."""
+
+    _hang_up: asyncio.TimerHandle | None = None
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self._time_silence()
+
+    def data_received(self, data: bytes) -> None:
+        super().data_received(data)
+        self._time_silence()
+
+    def _time_silence(self) -> None:
+        if self._hang_up:
+            self._hang_up.cancel()
+        if self.cycle is None or self.cycle.response_complete:
+            self._hang_up = self.loop.call_later(limits.LONGEST_SILENCE, self.transport.close)

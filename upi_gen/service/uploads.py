@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from anyio import BrokenWorkerProcess, CapacityLimiter, fail_after, open_file, to_process
+from anyio import BrokenWorkerProcess, CapacityLimiter, open_file, to_process
 from starlette.requests import Request
 from starlette.responses import FileResponse
 from starlette.types import Receive, Scope, Send
@@ -71,13 +71,7 @@ def file_names(given: str) -> tuple[str, str]:
 async def _save(body: Body, path: Path) -> None:
     async with await open_file(path, "wb") as file:
         while body.has_more:
-            try:
-                with fail_after(limits.LONGEST_SILENCE):
-                    chunk = await body.chunk()
-            except TimeoutError:
-                stalled = problem("upload_stalled", seconds=limits.LONGEST_SILENCE)
-                raise Refusal(408, stalled, {"Connection": "close"}) from None
-            await file.write(chunk)
+            await file.write(await body.chunk())
 
 
 def _check(

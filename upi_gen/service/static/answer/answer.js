@@ -50,7 +50,7 @@ function verdict({ status, record }, actions) {
   return el(
     `div.verdict.${status}${OUT_OF_USE.includes(standing) ? ".out-of-use" : ""}`,
     {},
-    el("h2", {}, title, standing && !isSandbox ? el("span.badge", {}, standing) : null),
+    el("h2", {}, title, code && !isSandbox ? el("span.badge", {}, standing) : null),
     code
       ? el("div.code", {}, el("code", {}, code), isSandbox ? sandboxBadge() : copyButton(code))
       : el("div.code.none", {}, record.ISIN ? "No ISIN is given here" : "No UPI found"),

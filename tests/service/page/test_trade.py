@@ -1,92 +1,15 @@
-"""The page in headless Chromium, against the real server."""
+"""The Trade view."""
 
-import csv
 import json
-import os
 
-import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import chromium, installed_browser
-from tests.support.commands import EXAMPLES
-from tests.support.samples import Sampler, with_identifier
-from tests.support.server import SWAP_UPI, TOKEN, new_library, record_of, serving, swap
+from tests.support.browser import choose, field, fill, pick, press, search
+from tests.support.samples import Sampler
+from tests.support.server import SWAP_UPI
 from upi_gen.codes.glossary import GLOSSARY
 from upi_gen.formats.json.text import dumps, loads
 from upi_gen.pipeline import catalog
-
-MARKUP = '<img src="x" onerror="document.title=1"><b>bold</b>'
-PATIENCE_MS = 30_000
-
-expect.set_options(timeout=PATIENCE_MS)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not installed_browser():
-        reason = "Chromium is not on the PATH, and UPI_GEN_BROWSER names no browser"
-        (pytest.fail if os.environ.get("UPI_GEN_REQUIRE_BROWSER") == "1" else pytest.skip)(reason)
-    with chromium() as running:
-        yield running
-
-
-@pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
-    hostile = record_of(swap(NotionalCurrency="ISK"))
-    hostile["Derived"] |= {"ShortName": MARKUP, "ClassificationType": "constructor"}
-    hostile["Attributes"]["UnderlierID"] = MARKUP
-    deleted = with_identifier(hostile, "QZG253MJ0QT3", "Deleted")
-    library = new_library(tmp_path_factory.mktemp("page"), deleted)
-    with serving("--library", library, "--issue") as running:
-        yield running
-
-
-@pytest.fixture
-def page(browser, server):
-    """A page that must throw nothing, break no policy, and fetch from its server alone."""
-    faults = []
-    with browser.new_context(permissions=["clipboard-read", "clipboard-write"]) as context:
-        opened = context.new_page()
-        opened.on("pageerror", lambda error: faults.append(error))
-        opened.on("console", lambda note: "status of 400" in note.text or faults.append(note))
-        opened.on("request", lambda call: server.url in call.url or faults.append(call))
-        opened.goto(server.url)
-        yield opened
-    assert faults == []
-
-
-def pick(page, words):
-    page.get_by_role("combobox", name="Product", exact=True).fill(words)
-    page.keyboard.press("Enter")
-    expect(page.locator("#fields :focus")).to_be_attached()
-
-
-def field(page, path):
-    return page.locator(f'[data-path="/Attributes/{path}"]')
-
-
-def fill(page, values, within=""):
-    for name, value in values.items():
-        control = field(page, within + name).locator("input, select").first
-        if control.evaluate("control => control.tagName") == "SELECT":
-            control.select_option(value)
-        else:
-            control.fill(value)
-            control.press("Escape")
-
-
-def choose(page, path, title):
-    field(page, path).get_by_text(title, exact=True).first.click()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def search(page, query):
-    page.get_by_role("link", name="Library").click()
-    page.get_by_role("searchbox").fill(query)
-    page.keyboard.press("Enter")
 
 
 def test_a_rates_swap_is_filled_in_mended_and_found_by_keyboard_alone(page):
@@ -217,69 +140,3 @@ def test_a_sandbox_code_is_made_only_on_request_and_never_looks_like_a_upi(page,
     search(page, "PLN")
     page.locator(".hits").get_by_text("Sandbox").click()
     expect(page.locator("#record .verdict")).to_contain_text("Sandbox code: not a UPI")
-
-
-def test_the_library_is_searched(page):
-    search(page, "euribor ReferenceRateTermValue:3")
-    page.get_by_role("button", name="QZCBMKRX88GF").click()
-    expect(page.locator("#record")).to_contain_text("NA/Swap Fxd Flt EUR")
-    search(page, "USD OR EUR")
-    expect(page.locator("#hits")).to_contain_text("not supported")
-
-
-def test_text_from_a_request_or_from_the_library_stays_text(page):
-    pick(page, "credit swap corporate")
-    choose(page, "Underlying", "Legal entity")
-    fill(page, {"Underlying/UnderlierID": "<b>bold</b>"})
-    press(page, "Check")
-    expect(field(page, "Underlying/UnderlierID")).to_contain_text("<b>bold</b>")
-    search(page, "ISK")
-    page.locator(".hits").get_by_text(MARKUP).click()
-    expect(page.locator("#record dd").first).to_have_text(MARKUP)
-    expect(page.locator("#record .out-of-use")).to_contain_text("Deleted")
-    expect(page.locator("main img, main b")).to_have_count(0)
-
-
-def test_a_blotter_is_uploaded_and_comes_back_checked(page):
-    page.get_by_role("link", name="Blotter").click()
-    page.set_input_files("#file", EXAMPLES / "trades.csv")
-    expect(page.locator(".tiles .rejected")).to_have_text("1 rejected")
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Download trades-checked.csv").click()
-    with download.value.path().open(encoding="utf-8-sig", newline="") as checked:
-        first = list(csv.reader(checked))[1]
-    assert {"000101", SWAP_UPI} < set(first)
-
-
-def test_a_dropped_file_that_is_no_blotter_is_refused_with_the_reason(page):
-    page.get_by_role("link", name="Blotter").click()
-    dropped = page.evaluate_handle("""() => {
-        const transfer = new DataTransfer();
-        transfer.items.add(new File(["a,b\\n1,2\\n"], "notes.csv"));
-        return transfer;
-    }""")
-    page.dispatch_event("#drop", "drop", {"dataTransfer": dropped})
-    expect(page.locator("#checked").get_by_role("alert")).to_contain_text("notes.csv")
-
-
-def test_nothing_is_wider_than_a_narrow_window(page):
-    page.set_viewport_size({"width": 320, "height": 640})
-    pick(page, "other other non standard")
-    press(page, "Fill in an example")
-    page.get_by_text("Record JSON").click()
-    assert page.evaluate("document.documentElement.scrollWidth") == 320
-    search(page, "USD")
-    page.locator(".hits button").first.click()
-    assert page.evaluate("document.documentElement.scrollWidth") == 320
-
-
-def test_with_a_token_the_page_works_once_the_browser_has_it_as_a_password(browser):
-    login = {"username": "anyone", "password": TOKEN}
-    with (
-        serving(UPI_GEN_TOKEN=TOKEN) as locked,
-        browser.new_context(http_credentials=login) as context,
-    ):
-        page = context.new_page()
-        page.goto(f"{locked.url}#trade/Rates.Swap.Basis")
-        press(page, "Fill in an example")
-        expect(page.locator(".verdict")).to_contain_text("Valid")
