@@ -19,7 +19,8 @@ from upi_gen.formats.delimited.reader import read_delimited
 from upi_gen.formats.delimited.rows import Row
 from upi_gen.formats.delimited.writer import CsvLines
 from upi_gen.formats.inputs import Input, batched
-from upi_gen.formats.sheets import EXCEL_ROWS, Sheet
+from upi_gen.formats.sheets import Sheet
+from upi_gen.formats.workbook import EXCEL_ROWS
 from upi_gen.pipeline.answers import Resolver
 from upi_gen.pipeline.catalog import product_named
 from upi_gen.trades.headings import Renames, column_named
@@ -172,7 +173,7 @@ class Job(ExitStack):
                 encoding=options.encoding,
                 warn=options.warn,
             )
-        from upi_gen.formats.workbook.reader import read_workbook
+        from upi_gen.formats.workbook.blotters import read_workbook
 
         if options.encoding:
             options.warn(f"{file.name}: --encoding is for text, and did nothing to a workbook")

@@ -1,13 +1,12 @@
 """Starter blotters: every column that some products take, and an example row for each."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from attrs import Factory, define
 
 from upi_gen.codes.glossary import GLOSSARY
 from upi_gen.formats.delimited.writer import CsvLines
-from upi_gen.formats.sheets import EXCEL_ROWS
 from upi_gen.pipeline.catalog import example
 from upi_gen.trades.form.flattening import flatten
 from upi_gen.trades.form.nodes import Box, Fork, form_of, nodes
@@ -15,7 +14,6 @@ from upi_gen.wire.kinds import Codes, Fixed, Kind, ListOf
 from upi_gen.wire.product import Product
 from upi_gen.wire.shape import allowed
 
-_LONGEST_TIP = 255
 _WIDEST = 44
 
 
@@ -36,27 +34,25 @@ def write_csv(products: Sequence[Product], stream: BinaryIO, delimiter: str = ",
 
 def write_workbook(products: Sequence[Product], stream: BinaryIO) -> None:
     """The drop-downs draw on a hidden sheet, since Excel takes only a short list in place."""
-    from upi_gen.formats.workbook.writer import HEADING_STYLE, new_workbook
+    from upi_gen.formats.workbook.addresses import Range
+    from upi_gen.formats.workbook.page import Setup
+    from upi_gen.formats.workbook.writer import new_workbook
 
     columns = _columns(products)
     rows = list(_rows(products, list(columns)))
+    widths = [min(max(map(len, cells)), _WIDEST) + 4 for cells in zip(columns, *rows, strict=True)]
     with new_workbook(stream) as book:
-        page, lists = book.add_worksheet("Trades"), book.add_worksheet("Lists")
-        lists.hide()
-        # As text, a cell keeps its leading zeros and all of its digits.
-        as_text = book.add_format({"num_format": "@"})
-        first = 0
+        page = book.add_sheet("Trades", Setup(frozen_rows=1, as_text=True, widths=widths))
+        page.add_headings(list(columns))
+        for row in rows:
+            page.add_row(row)
+        lists = book.add_sheet("Lists", Setup(hidden=True))
         for column, (heading, choices) in enumerate(columns.items()):
-            width = max(map(len, [heading, *(row[column] for row in rows)]))
-            page.set_column(column, column, min(width, _WIDEST) + 4, as_text)
-            lists.write_column(first, 0, list(choices.values))
-            rule = _validation(heading, choices, first)
-            page.data_validation(1, column, EXCEL_ROWS - 1, column, rule)
-            first += len(choices.values)
-        page.write_row(0, 0, list(columns), book.add_format(HEADING_STYLE))
-        for number, row in enumerate(rows, 1):
-            page.write_row(number, 0, row, as_text)
-        page.freeze_panes(1, 0)
+            first = lists.rows + 1
+            for value in choices.values:
+                lists.add_row([value])
+            listed = lists.reference(Range(0, first, 0, lists.rows)) if choices.values else ""
+            page.guide(column, _tip(heading), listed, warns=not choices.is_open)
 
 
 def _columns(products: Sequence[Product]) -> dict[str, _Choices]:
@@ -84,15 +80,6 @@ def _rows(products: Sequence[Product], headings: list[str]) -> Iterator[list[str
         yield [cells.get(heading, "") for heading in headings]
 
 
-def _validation(heading: str, choices: _Choices, first: int) -> dict[str, Any]:
+def _tip(heading: str) -> str:
     entry = GLOSSARY.get(heading.rpartition(".")[2])
-    tip = {"input_message": entry.description[:_LONGEST_TIP] if entry else heading}
-    if not choices.values:
-        return {"validate": "any", **tip}
-    return {
-        "validate": "list",
-        "source": f"=Lists!$A${first + 1}:$A${first + len(choices.values)}",
-        "error_type": "warning",
-        "show_error": not choices.is_open,
-        **tip,
-    }
+    return entry.description if entry else heading

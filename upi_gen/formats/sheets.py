@@ -11,7 +11,6 @@ from upi_gen.formats.delimited.rows import Row
 from upi_gen.problems import quote
 from upi_gen.trades.headings import Column, Renames, column_named, near_fields
 
-EXCEL_ROWS = 1_048_576
 ROWS_TO_SEARCH = 100
 """How many filled rows the headings are looked for in."""
 

@@ -22,7 +22,8 @@ class Typed(str):
     """A workbook's number, date or truth value. As a string, it is what a CSV file would hold."""
 
     value: object
-    number_format: str
+    number_format: str | int
+    """Its code, or the number of a built-in format, which Excel shows in the reader's locale."""
 
     def __eq__(self, other: object) -> bool:
         # The number 1.234 is not the text "1.234", whose point may mark the thousands.

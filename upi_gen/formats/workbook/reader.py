@@ -1,247 +1,193 @@
-"""Reading an XLSX workbook row by row.
+"""Reading a workbook: its sheets, and each one's rows as they stream by."""
 
-openpyxl is the slower reader, but it streams, and it shows error cells and number formats. A cell
-that says #N/A must not pass for an empty one, nor 5% for 0.05.
-"""
-
-import io
-import re
 import shutil
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from datetime import datetime, time
-from decimal import Decimal
-from itertools import islice, repeat
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from string import digits
 from tempfile import TemporaryFile
-from typing import IO, Any, NamedTuple
-from zipfile import ZipFile
-
-from attrs import evolve
-from openpyxl import load_workbook
-from openpyxl.utils.cell import range_boundaries
-from openpyxl.utils.escape import unescape
+from typing import IO, NamedTuple
 
 from upi_gen.formats import FileError
 from upi_gen.formats.delimited.rows import MOST_COLUMNS, Row, too_many_columns
-from upi_gen.formats.sheets import (
-    EXCEL_ROWS,
-    ROWS_TO_SEARCH,
-    Sheet,
-    heading_row,
-    sheet_of,
+from upi_gen.formats.workbook import EXCEL_ROWS
+from upi_gen.formats.workbook.addresses import Range, column_of, range_named
+from upi_gen.formats.workbook.numbers import (
+    FIRST_CUSTOM_FORMAT,
+    GENERAL,
+    NumberFormat,
+    date_cell,
+    number_cell,
+    truth_cell,
 )
+from upi_gen.formats.workbook.package import Package
+from upi_gen.formats.workbook.text import unescaped
+from upi_gen.formats.xml.reader import Element, local_name
 from upi_gen.problems import quote
-from upi_gen.trades.cells import Typed, content, either
-from upi_gen.trades.headings import Renames, column_named
+from upi_gen.trades.cells import either
 
-MOST_UNPACKED_BYTES = 250_000_000
 MOST_CELLS = 50_000_000
-"""Empty ones count, up to the last that is formatted in each row."""
+"""Empty ones count, up to the last that is filled or formatted in each row."""
 
-_LONGEST_STRETCH = 10_000_000
-_CHUNK = 1_000_000
-_PARSED = re.compile(r"sheets/[^/]*$|sharedStrings|styles|workbook|Content_Types|docProps", re.I)
-_UNCALCULATED = re.compile(rb"f>\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v></|</(?:\w+:)?c>)")
-"""A formula's end, and then an empty value or none."""
-_MERGED = re.compile(rb"mergeCell ref=.([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})[\"']")
+_MOST_STRINGS = 10_000_000
 
 
-class _Survey(NamedTuple):
-    """What openpyxl does not tell of a part that it streams."""
+class Tab(NamedTuple):
+    """One sheet of cells. A chart with a tab of its own is none."""
 
-    uncalculated: bool
-    """Whether it may have a formula with no saved result."""
-    merged: set[bytes]
-    """Its ranges of merged cells, such as B2:B5."""
+    name: str
+    visible: bool
+    part: str
 
 
 @contextmanager
-def read_workbook(
-    stream: io.BufferedReader,
-    name: str,
-    *,
-    renames: Renames | None,
-    sheet: str | None,
-    warn: Callable[[str], None],
-) -> Iterator[Sheet]:
-    """The sheet of that name, or else the first visible one that has a blotter's headings."""
+def open_workbook(stream: IO[bytes], name: str) -> Iterator["Workbook"]:
+    """Whatever is wrong with the file, now or as it is read, raises a `FileError` with `name`."""
     with ExitStack() as stack:
-        file: IO[bytes] = stream
+        file = stream
         if not stream.seekable():
             file = stack.enter_context(TemporaryFile())
             shutil.copyfileobj(stream, file)
-        with _reading(name):
-            surveys = _survey(file, name)
-            uncalculated = any(each.uncalculated for each in surveys.values())
-            books = [
-                stack.enter_context(closing(_load(file, results=results)))
-                for results in ([True, False] if uncalculated else [True])
-            ]
-
-        def rows(title: str) -> Iterator[Row]:
-            return _rows([book[title] for book in books], name)
-
-        pages = books[0].worksheets
-        if sheet is not None:
-            title = _named(sheet, [page.title for page in pages], name)
-        else:
-            titles = [page.title for page in pages if page.sheet_state == "visible"]
-            known = {
-                each: heading_row(islice(rows(each), ROWS_TO_SEARCH), renames)[0] for each in titles
-            }
-            if not titles:
-                raise FileError(f"{name}: it has no visible sheet; name one with --sheet")
-            title, *others = [each for each in titles if known[each] > 1] or titles[:1]
-            if others:
-                warn(f"{name}: only {quote(title)} was read. For {either(others)}, pass --sheet")
-        found = sheet_of(name, rows(title), renames, warn)
-        survey = surveys.get(books[0][title]._worksheet_path)
-        if survey and survey.merged:
-            found = evolve(found, rows=_unmerged(found, survey.merged, renames))
-        yield found
+        file.seek(0)
+        yield Workbook(Package(file, name))
 
 
-def _unmerged(sheet: Sheet, merged: set[bytes], renames: Renames | None) -> Iterator[Row]:
-    """Refuse the rows that a field's merged cell reaches down into.
+class Workbook:
+    def __init__(self, package: Package) -> None:
+        self.name = package.name
+        self.sheets: list[Tab] = []
+        self._package = package
+        self._from_1904 = False
+        main = {link.kind: link.part for link in package.links().values()}.get("officeDocument")
+        if main is None:
+            raise package.damaged("it names no main part")
+        links = package.links(main)
+        self._parts = {kind: part for kind, part in links.values() if part in package}
+        for element in package.elements(main, "sheet", "workbookPr"):
+            stated = {key.rpartition("}")[2]: value for key, value in element.items()}
+            if local_name(element) == "workbookPr":
+                self._from_1904 |= stated.get("date1904") in ("1", "true")
+            elif (link := links.get(stated.get("id", ""))) and link.kind == "worksheet":
+                is_visible = stated.get("state", "visible") == "visible"
+                self.sheets.append(Tab(unescaped(stated.get("name", "")), is_visible, link.part))
+        if not self.sheets:
+            raise FileError(f"{self.name}: it has no sheet of cells")
 
-    They may be trades that share its value, or more legs of one trade. Either way it is not empty.
-    """
-    fields = {at for at, heading in enumerate(sheet.headings) if column_named(heading, renames)}
-    starting: dict[int, list[tuple[int, int, str]]] = {}
-    for cells_named in map(bytes.decode, merged):
-        left, top, _, bottom = range_boundaries(cells_named)
-        if left and top and bottom and left - 1 in fields:
-            starting.setdefault(top, []).append((bottom, left - 1, cells_named))
-    deepest = (0, 0, "")
-    for number, cells, fault in sheet.rows:
-        if number <= deepest[0]:
-            fault = f"the cells {deepest[2]} are merged. Unmerge them, and fill in each row"
-        if number in starting:
-            deepest = max(
-                [deepest, *(each for each in starting[number] if content(cells[each[1]]))]
-            )
-        yield number, cells, fault
+    def sheet_named(self, wanted: str) -> Tab:
+        """By its name, in any case, or else by its number."""
+        for sheet in self.sheets:
+            if sheet.name.strip().casefold() == wanted.strip().casefold():
+                return sheet
+        if wanted.isdecimal() and len(wanted) < 6 and 0 < int(wanted) <= len(self.sheets):
+            return self.sheets[int(wanted) - 1]
+        names = either(sheet.name for sheet in self.sheets)
+        raise FileError(f"{self.name}: it has no sheet {quote(wanted)}. Choose {names}")
+
+    def rows(self, sheet: Tab) -> Iterator[Row]:
+        """The filled rows, hidden ones too, each as far as its last filled cell.
+
+        Numbers, dates and truth values are `Typed`. An error such as #N/A is its text. A formula
+        is its saved result or, if it was never calculated, its own text: neither is an empty cell.
+        """
+        number = seen = 0
+        for row in self._package.elements(sheet.part, "row", most=EXCEL_ROWS):
+            try:
+                number = int(float(row.get("r") or number + 1))
+                cells, width = self._cells(row)
+            except (ValueError, LookupError, OverflowError):
+                place = f"row {number} of {quote(sheet.name)}"
+                raise self._package.damaged(f"a cell in or after {place} is damaged") from None
+            seen += width
+            if number > EXCEL_ROWS or seen > MOST_CELLS:
+                limit = f"{EXCEL_ROWS:,} rows or {MOST_CELLS:,} cells"
+                raise FileError(f"{self.name}: the sheet is past the limit of {limit}")
+            if any(map(str.strip, cells)):
+                if len(cells) > MOST_COLUMNS:
+                    raise FileError(f"{self.name}:{number}: {too_many_columns(len(cells))}")
+                yield number, cells, ""
+
+    def merged(self, sheet: Tab) -> list[Range]:
+        """The ranges of merged cells. They come after the rows, so this is a pass of its own."""
+        if not self._package.mentions(sheet.part, "mergeCell"):
+            return []
+        found = self._package.elements(sheet.part, "mergeCell")
+        return [cells for each in found if (cells := range_named(each.get("ref", "")))]
+
+    def _cells(self, row: Element) -> tuple[list[str], int]:
+        """A row's cells, and how far its empty ones reach. This loop is most of the reading."""
+        namespace = row.tag.removesuffix("row")
+        cell_tag, value_tag, formula_tag = f"{namespace}c", f"{namespace}v", f"{namespace}f"
+        inline_tag = f"{namespace}is"
+        strings = self._strings
+        cells: list[str] = []
+        column, kind = -1, None
+        for element in row.iter(cell_tag, value_tag, formula_tag, inline_tag):
+            tag = element.tag
+            if tag == cell_tag:
+                place, kind, cell = element.get("r"), element.get("t"), element
+                column = column_of(place.rstrip(digits)) if place else column + 1
+                continue
+            if column < 0:
+                raise ValueError(tag)
+            if tag == formula_tag:
+                text = f"={element.text or '(a shared formula)'}"
+            elif tag == inline_tag:
+                text = _text_of(element)
+            elif not (saved := element.text):
+                if kind != "str":  # An empty text is a result, where an empty number is none.
+                    continue
+                text = ""
+            elif kind == "s":
+                if (index := int(saved)) < 0:
+                    raise IndexError(index)
+                text = strings[index]
+            else:
+                text = self._value(saved, kind, cell.get("s"))
+            if (gap := column - len(cells)) < 0:
+                cells[column] = text
+            elif text:
+                if gap:
+                    cells += [""] * gap
+                cells.append(text)
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells, column + 1
+
+    def _value(self, saved: str, kind: str | None, style: str | None) -> str:
+        number_format = self._formats.get(style or "0", GENERAL)
+        if kind is None or kind == "n":
+            return number_cell(saved, number_format, from_1904=self._from_1904)
+        if kind == "d":
+            return date_cell(saved, number_format)
+        return truth_cell(saved, number_format) if kind == "b" else unescaped(saved)
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        if not (part := self._parts.get("sharedStrings")):
+            return []
+        return list(map(_text_of, self._package.elements(part, "si", most=_MOST_STRINGS)))
+
+    @cached_property
+    def _formats(self) -> dict[str, NumberFormat]:
+        """The number format of each style, by the style's index as cells state it."""
+        codes: dict[str, str] = {}
+        ids: list[str] = []
+        part = self._parts.get("styles")
+        for each in self._package.elements(part, "xf", "numFmt") if part else ():
+            # Named styles and conditional formats have elements of the same names.
+            section = "" if each.getparent() is None else local_name(each.getparent())
+            if section == "numFmts":
+                codes[each.get("numFmtId")] = unescaped(each.get("formatCode", ""))
+            elif section == "cellXfs":
+                ids.append(each.get("numFmtId", ""))
+        built_in = {str(number): number for number in range(FIRST_CUSTOM_FORMAT)}
+        formats = (codes.get(each) or built_in.get(each, GENERAL) for each in ids)
+        return {str(index): each for index, each in enumerate(formats)}
 
 
-@contextmanager
-def _reading(name: str) -> Iterator[None]:
-    """A damaged workbook fails in zipfile, zlib, the XML parser or openpyxl, each its own way."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except FileError:
-        raise
-    except Exception as error:
-        cause = quote(str(error) or type(error).__name__)
-        raise FileError(f"{name}: this is not a readable XLSX workbook: {cause}") from None
-
-
-def _load(file: IO[bytes], *, results: bool) -> Any:
-    return load_workbook(file, read_only=True, data_only=results, keep_links=False)
-
-
-def _survey(file: IO[bytes], name: str) -> dict[str, _Survey]:
-    """Hold a workbook to the limits, and survey each part that openpyxl will parse."""
-    with ZipFile(file) as archive:
-        # zipfile unpacks no more than the size that an entry declares.
-        size = sum(part.file_size for part in archive.infolist())
-        if size > MOST_UNPACKED_BYTES:
-            raise FileError(
-                f"{name}: it unpacks to {size / 1e6:,.0f} MB, and the limit is"
-                f" {MOST_UNPACKED_BYTES / 1e6:,.0f} MB. Save the sheet as CSV, which has no limit"
-            )
-        parts = filter(_PARSED.search, archive.namelist())
-        return {part: _scan(archive, part, name) for part in parts}
-
-
-def _scan(archive: ZipFile, part: str, name: str) -> _Survey:
-    """openpyxl holds one row or one string at a time, and anything else whole."""
-    uncalculated, stretch, rows, tail = False, 0, 0, b""
-    merged: set[bytes] = set()
-    with archive.open(part) as stream:
-        while chunk := stream.read(_CHUNK):
-            rows += chunk.count(b"row>")
-            stretch = 0 if b"row>" in chunk or b"si>" in chunk else stretch + len(chunk)
-            if stretch > _LONGEST_STRETCH or rows > 2 * EXCEL_ROWS:
-                limit = f"{EXCEL_ROWS:,} rows, and {_LONGEST_STRETCH / 1e6:.0f} MB for each"
-                raise FileError(f"{name}: its part {quote(part)} is past the limit of {limit}")
-            chunk = tail + chunk
-            if b"<!DOCTYPE" in chunk:
-                raise FileError(f"{name}: it has a DOCTYPE, which no spreadsheet writes")
-            uncalculated = uncalculated or (b"f>" in chunk and bool(_UNCALCULATED.search(chunk)))
-            merged.update(_MERGED.findall(chunk))
-            if len(merged) > EXCEL_ROWS:
-                raise FileError(f"{name}: it has more than {EXCEL_ROWS:,} ranges of merged cells")
-            tail = chunk[-200:]
-    return _Survey(uncalculated, merged)
-
-
-def _named(wanted: str, titles: list[str], name: str) -> str:
-    for title in titles:
-        if title.strip().casefold() == wanted.strip().casefold():
-            return title
-    if wanted.isdecimal() and len(wanted) < 6 and 0 < int(wanted) <= len(titles):
-        return titles[int(wanted) - 1]
-    raise FileError(f"{name}: it has no sheet {quote(wanted)}. Choose {either(titles)}")
-
-
-def _rows(pages: list[Any], name: str) -> Iterator[Row]:
-    """The filled rows of a sheet, from its results and, if there is a second page, its formulas."""
-    for page in pages:
-        page.reset_dimensions()  # Some programs declare a range that leaves rows out.
-    formulas = pages[1].iter_rows() if pages[1:] else repeat(())
-    rows = enumerate(zip(pages[0].iter_rows(), formulas, strict=False), 1)
-    seen = 0
-    while True:
-        # A block at a time, so that warnings are silenced only while openpyxl runs.
-        with _reading(name):
-            block = []
-            for number, (row, written) in rows:
-                seen += len(row)
-                if number > EXCEL_ROWS or seen > MOST_CELLS:
-                    limit = f"{EXCEL_ROWS:,} rows or {MOST_CELLS:,} cells"
-                    raise FileError(f"{name}: the sheet is past the limit of {limit}")
-                if cells := _cells(row, written):
-                    if len(cells) > MOST_COLUMNS:
-                        raise FileError(f"{name}:{number}: {too_many_columns(len(cells))}")
-                    block.append((number, cells, ""))
-                if len(block) == ROWS_TO_SEARCH:
-                    break
-        if not block:
-            return
-        yield from block
-
-
-def _cells(row: tuple[Any, ...], written: tuple[Any, ...]) -> list[str]:
-    cells = ["" if cell.value is None else _text(cell) for cell in row]
-    for at, cell in enumerate(written):
-        # An empty text is a result. No result at all shows as the formula, which no field takes.
-        if cell.data_type == "f" and row[at].value is None and row[at].data_type == "n":
-            cells[at] = str(getattr(cell.value, "text", cell.value))
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells if "".join(cells).strip() else []
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, str):
-        return str(unescape(value)) if "_x" in value else value
-    typed = Typed(_shown(value, cell.number_format))
-    typed.value, typed.number_format = value, cell.number_format
-    return typed
-
-
-def _shown(value: object, number_format: str) -> str:
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, datetime):
-        return value.date().isoformat() if value.time() == time() else value.isoformat(" ")
-    if not isinstance(value, int | float):
-        return str(value)
-    # Excel keeps fifteen digits. Any more are an accident of binary arithmetic.
-    number = Decimal(f"{value:.15g}" if isinstance(value, float) else value)
-    if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
-        return f"{number.scaleb(2):f}%"
-    return f"{number:f}".zfill(len(number_format) if set(number_format) == {"0"} else 0)
+def _text_of(string: Element) -> str:
+    """Plain text, or the runs of rich text, without the phonetic guide that Japanese may have."""
+    if len(string) == 1 and (only := string[0]).tag.endswith("t"):
+        return unescaped(only.text or "")
+    runs = (run for run in string.iter("{*}t") if local_name(run.getparent()) != "rPh")
+    return "".join(unescaped(run.text or "") for run in runs)
