@@ -14,6 +14,7 @@ from tests.support.commands import (
     environment,
     eventually,
     on_a_terminal,
+    peak_memory,
     run,
 )
 
@@ -166,13 +167,7 @@ def test_standard_input_cannot_be_named_twice():
 def test_memory_stays_flat_however_long_the_file(tmp_path):
     def peak(lines):
         (tmp_path / "in.jsonl").write_bytes((SWAP + b"\n") * lines)
-        script = (
-            "import atexit, upi_gen.cli;"
-            "atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1]));"
-            "upi_gen.cli.main()"
-        )
-        command = [sys.executable, "-c", script, "resolve", tmp_path / "in.jsonl", "-o", os.devnull]
-        return int(subprocess.check_output(command, env=environment()).split()[0])
+        return peak_memory("resolve", tmp_path / "in.jsonl", "-o", os.devnull)
 
     assert peak(60_000) < peak(6_000) + 5_000  # In kB. The longer file alone is 20,000.
 

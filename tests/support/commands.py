@@ -86,6 +86,18 @@ def spawn(*arguments, stdin=b"", cwd=None, **extra):
     return done
 
 
+def peak_memory(*arguments):
+    """In kB, on Linux. `getrusage` would count the memory of this process too."""
+    script = (
+        "import atexit, upi_gen.cli;"
+        "atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1]));"
+        "upi_gen.cli.main()"
+    )
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    shown = subprocess.run(command, env=environment(), check=True, capture_output=True)
+    return int(shown.stdout.split()[0])
+
+
 def answers(done):
     return [json.loads(line) for line in done.stdout.splitlines()]
 
