@@ -373,6 +373,12 @@ MESSAGES = {
         "Join words and Field:value terms with AND, and put a value with spaces or signs in double quotes",
     ),
     "field_not_stored": Message("notice", "No record in the library has a field {name}", ""),
+    "mistyped_upi": Message("notice", "{value} is not a UPI: {flaw}", ""),
+    "upi_not_stored": Message(
+        "notice",
+        "{value} is a well-formed UPI, and the library does not hold it",
+        "It may be newer than the files that were imported",
+    ),
     "no_totv": Message(
         "notice",
         "These are plain records, with no ToTV data",

@@ -7,6 +7,7 @@ from upi_gen.hints import did_you_mean
 from upi_gen.library import Library, Page
 from upi_gen.library.queries.search import paths_named
 from upi_gen.problems import Problem, problem, quote
+from upi_gen.rules.identifiers import why_not_a_upi
 from upi_gen.service import limits
 from upi_gen.service.replies import Refusal
 
@@ -19,6 +20,7 @@ _TOKEN = re.compile(
 )
 _NOT_SUPPORTED = re.compile(r"^(OR|NOT|\|\|)$|^[!\[{<>]|^[+-]\D|(?<!\\)[*?~^]")
 """Read as plain words, these would quietly find the wrong records."""
+_LIKE_A_UPI = re.compile(r"QZ\w+")
 _ESCAPE = re.compile(r"\\(.)")
 
 
@@ -61,7 +63,20 @@ def find(
         problem("field_not_stored", hint=did_you_mean(name, names), name=quote(name))
         for name, _ in query.fields
         if not paths_named(name, paths)
+    ] + [
+        notice
+        for text in (*query.words, *(value for _, value in query.fields))
+        for notice in _about_a_upi(text, library)
     ]
+
+
+def _about_a_upi(text: str, library: Library) -> list[Problem]:
+    code = text.upper()
+    if not _LIKE_A_UPI.fullmatch(code) or library.record(code):
+        return []
+    if flaw := why_not_a_upi(code):
+        return [problem("mistyped_upi", value=quote(text), flaw=flaw)]
+    return [problem("upi_not_stored", value=quote(text))]
 
 
 def _add(token: re.Match[str], query: Query) -> None:

@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import choose, field, fill, pick, press, search
@@ -119,6 +120,23 @@ def test_every_products_form_gives_back_the_request_that_it_was_filled_with(page
         )
 
 
+@pytest.mark.parametrize("width", [1280, 1000, 375])
+def test_the_boxes_of_a_cross_asset_form_stand_in_rows_and_columns(page, width):
+    page.set_viewport_size({"width": width, "height": 720})
+    pick(page, "other other non standard otc isin")
+    press(page, "Fill in an example")
+    corners = page.evaluate("""() => {
+        for (const box of document.querySelectorAll(".tick input:not(:checked)")) box.click();
+        return [...document.querySelectorAll(".field:not(.block .block *)")].map((field) => {
+            const box = field.querySelector("input, select").getBoundingClientRect();
+            return [field.getBoundingClientRect().top, box.top, box.left].map(Math.round);
+        });
+    }""")
+    assert len(corners) > 30
+    assert len({row for row, _, _ in corners}) == len({(row, top) for row, top, _ in corners})
+    assert len({left for _, _, left in corners}) <= 3  # In a block or not, and the second column.
+
+
 def test_an_empty_form_chooses_nothing_and_says_what_is_needed(page):
     pick(page, "credit swap corporate")
     press(page, "Check")
@@ -132,7 +150,7 @@ def test_a_sandbox_code_is_made_only_on_request_and_never_looks_like_a_upi(page,
     pick(page, "rates fixed float")
     press(page, "Fill in an example")
     fill(page, {"NotionalCurrency": "PLN"})
-    expect(page.locator(".verdict.derived")).to_be_visible()
+    expect(page.locator(".verdict.derived h2")).to_have_text("Valid")
     assert server.get("/api/search", query="PLN").json["totalResults"] == 0
     press(page, "Issue a sandbox code")
     expect(page.locator("#answer .verdict")).to_contain_text("Sandbox code: not a UPI")

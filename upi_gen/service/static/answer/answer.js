@@ -1,7 +1,8 @@
 // An answer, or a stored record, as the page shows it.
 
 import { counted, el } from "../widgets/dom.js";
-import { isObject, leaves, stringify } from "../wire/json.js";
+import { stringify } from "../wire/json.js";
+import { labelFor, labelled, plain } from "./attributes.js";
 import { cfiTable } from "./cfi.js";
 import { wording } from "./findings.js";
 
@@ -10,7 +11,10 @@ const VERDICTS = {
   derived: ["Valid", "Only the DSB can issue a code for it. This is the record that it would hold."],
   issued: ["Sandbox code: not a UPI", "Made here for testing. Never put it in a report."],
 };
-const OUT_OF_USE = ["Deleted", "Deprecated"];
+// The DSB's `New` says only that a record has not changed since it was issued, however long ago.
+const IN_USE = ["New", "Updated"];
+
+export const isInUse = ({ Status }) => IN_USE.includes(Status);
 
 /**
  * With a form beside it, `request` is what the form holds, and `locate(path)` may give a link to a
@@ -20,17 +24,17 @@ export function answerView(answer, catalog, options = {}) {
   const { request, locate = () => null, actions, isParent = false } = options;
   const { record, problems = [], notices = [], changes = [], parent } = answer;
   const item = (found) => el("li", {}, locate(found.path), wording(found));
-  const label = (name) => (Object.hasOwn(catalog.labels, name) ? catalog.labels[name] : name);
+  const label = (name) => labelFor(name, catalog);
   const field = (path) => locate(path, { exactly: true })?.textContent ?? label(path.split("/").at(-1));
   // The CFI's table has the rest of what is derived.
-  const names = leaves(record?.Derived).filter(([name]) => name.endsWith("Name"));
+  const names = labelled(record?.Derived, catalog).filter(([title]) => title.endsWith("Name"));
   const cfi = record?.Derived?.ClassificationType;
   return [
     record ? verdict(answer, !parent && actions) : rejection(problems, isParent),
     problems.length > 0 && el("ul.list.problems", {}, problems.map(item)),
-    record && facts(names, label),
+    record && facts(names),
     section("Parent UPI", parent && parentView(parent, catalog, actions)),
-    section("Attributes", record && !request && !isParent && facts(leaves(record.Attributes), label)),
+    section("Attributes", record && !request && !isParent && facts(labelled(record.Attributes, catalog))),
     section(["CFI ", el("code", {}, String(cfi))], !isParent && cfiTable(cfi, catalog.cfi)),
     section("What normalization changed", changes.length > 0 && changes.map(change(field))),
     section("Notices", notices.length > 0 && el("ul.list.notices", {}, notices.map(item))),
@@ -44,19 +48,28 @@ function parentView(parent, catalog, actions) {
 }
 
 function verdict({ status, record }, actions) {
-  const { UPI: code, Status: standing } = record.Identifier ?? {};
+  const identifier = record.Identifier ?? {};
+  const code = identifier.UPI;
   const [title, text] = VERDICTS[status];
   const isSandbox = status === "issued";
+  const isFound = status === "found";
+  const isOutOfUse = isFound && !isInUse(identifier);
   return el(
-    `div.verdict.${status}${OUT_OF_USE.includes(standing) ? ".out-of-use" : ""}`,
+    `div.verdict.${status}${isOutOfUse ? ".out-of-use" : ""}`,
     {},
-    el("h2", {}, title, code && !isSandbox ? el("span.badge", {}, standing) : null),
+    el("h2", {}, title, isFound && el("span.badge", {}, isOutOfUse ? identifier.Status : "In use")),
     code
       ? el("div.code", {}, el("code", {}, code), isSandbox ? sandboxBadge() : copyButton(code))
       : el("div.code.none", {}, record.ISIN ? "No ISIN is given here" : "No UPI found"),
     el("p", {}, text),
+    isFound && history(identifier),
     actions,
   );
+}
+
+function history({ LastUpdateDateTime: changed, StatusReason: reason }) {
+  const day = String(changed).match(/^\d{4}-\d\d-\d\d/)?.[0];
+  return day && el("p", {}, `Its record dates from ${day}${reason ? `: ${reason}` : "."}`);
 }
 
 export const sandboxBadge = () => el("span.badge.sandbox", {}, "Sandbox");
@@ -67,8 +80,8 @@ function rejection(problems, isParent) {
   return el("div.verdict.rejected", {}, el("h2", {}, "Rejected"), el("p", {}, text));
 }
 
-function facts(rows, label) {
-  const row = ([name, value]) => [el("dt", {}, label(name)), el("dd", {}, plain(value))];
+function facts(rows) {
+  const row = ([label, text]) => [el("dt", {}, label), el("dd", {}, text)];
   return el("dl.facts", {}, rows.map(row));
 }
 
@@ -80,8 +93,6 @@ const change = (label) => (step) => {
   const heading = el("p", {}, step.summary, el("small", {}, step.source));
   return el("div.change", {}, heading, el("dl.facts", {}, step.fields.map(row)));
 };
-
-const plain = (value) => (isObject(value) ? "given" : [value ?? "none"].flat().join(", "));
 
 function section(title, content) {
   return content && el("section", {}, el("h3", {}, title), content);

@@ -24,7 +24,13 @@ export function fieldAt(form, path) {
 
 export const controlOf = (field) => field.querySelector("input, select");
 
-export const labelOf = (field) => field.querySelector(".heading > *").textContent;
+const labelOf = (field) => field.querySelector(".heading > *").textContent;
+
+/** With the block that it is in, since each asset class has an Underlying of its own. */
+export function placeOf(field) {
+  const block = field.parentElement.closest(".block");
+  return block ? `${placeOf(block)} · ${labelOf(field)}` : labelOf(field);
+}
 
 export function markFields(form, { problems = [], notices = [] }) {
   for (const old of form.querySelectorAll(".findings")) old.replaceChildren();
@@ -34,7 +40,7 @@ export function markFields(form, { problems = [], notices = [] }) {
     const isProblem = problems.includes(found);
     const inPlace = field?.dataset.path === found.path;
     const text = el(isProblem ? "p.problem" : "p.notice", {}, wording(found, { inPlace }));
-    field?.querySelector(":scope > .findings").append(text);
+    field?.querySelector(":scope > .findings, :scope > .entry > .findings").append(text);
     if (isProblem && field?.matches(".field")) controlOf(field).ariaInvalid = "true";
   }
 }

@@ -1,10 +1,10 @@
 // The Library view: search the stored records, and look at one.
 
-import { answerView, sandboxBadge } from "../answer/answer.js";
+import { answerView, isInUse, sandboxBadge } from "../answer/answer.js";
+import { labelled } from "../answer/attributes.js";
 import { wording } from "../answer/findings.js";
 import { byId, counted, el, failure, placeholder, show, spaced } from "../widgets/dom.js";
 import { search } from "../wire/api.js";
-import { leaves } from "../wire/json.js";
 
 const PAGE_SIZE = 15;
 
@@ -19,7 +19,7 @@ export function setUpLibrary(loaded) {
     event.preventDefault();
     find(byId("query").value, 1);
   });
-  show(panel, placeholder("The record appears here", "Search, and pick a result."));
+  clearRecord();
   if (!catalog.library) {
     const advice = "Import the DSB's files with upi-gen import, and serve with --library.";
     show(hits, placeholder("No library is open", advice));
@@ -27,10 +27,15 @@ export function setUpLibrary(loaded) {
   }
 }
 
+function clearRecord() {
+  show(panel, placeholder("The record appears here", "Search, and pick a result."));
+}
+
 async function find(query, page) {
   const mine = ++turn;
   const found = await search(query, page, PAGE_SIZE).catch((error) => error);
   if (mine !== turn) return;
+  clearRecord();
   if (found instanceof Error) return show(hits, failure(found));
   const total = Number(found.totalResults);
   if (!total) return show(hits, placeholder("Nothing matches", advice(found)));
@@ -38,6 +43,7 @@ async function find(query, page) {
   const rows = found.records.map((each) => row(each, found.sandbox.includes(each.Identifier.UPI)));
   show(hits, el("ul.hits", {}, rows), pager(query, page, total));
   if (wasPaging) hits.querySelector("button").focus();
+  if (total === 1) hits.querySelector("button").click();
 }
 
 const advice = ({ notices }) => (notices.length ? wording(notices[0]) : "Try fewer words.");
@@ -45,17 +51,18 @@ const advice = ({ notices }) => (notices.length ? wording(notices[0]) : "Try few
 function row(record, isSandbox) {
   const { Header: header, Identifier: identifier } = record;
   const product = [header?.AssetClass, header?.InstrumentType, header?.UseCase].join(" · ");
-  const isLive = ["New", "Updated"].includes(identifier.Status);
   function onclick({ currentTarget: button }) {
     for (const other of hits.querySelectorAll("[aria-current]")) other.ariaCurrent = null;
     button.ariaCurrent = "true";
     show(panel, answerView({ status: isSandbox ? "issued" : "found", record }, catalog));
     panel.firstChild.scrollIntoView({ block: "nearest" });
   }
-  const badge = isSandbox ? sandboxBadge() : !isLive && el("span.badge", {}, identifier.Status);
+  const standing = !isInUse(identifier) && el("span.badge", {}, identifier.Status);
+  const badge = isSandbox ? sandboxBadge() : standing;
   const code = el("span", {}, el("code", {}, identifier.UPI), badge);
-  const values = leaves(record.Attributes).map(([, value]) => value);
-  const names = el("span", {}, spaced(product), el("small", {}, values.join(" · ")));
+  const value = ([label, text]) => el("span", {}, `${label} `, el("strong", {}, text));
+  const values = el("small.values", {}, labelled(record.Attributes, catalog).map(value));
+  const names = el("span", {}, spaced(product), values);
   return el("li", {}, el("button", { type: "button", onclick }, code, names));
 }
 

@@ -35,9 +35,12 @@ function field(spec, path) {
   const id = freshId();
   const input = inputFor(spec.shape, id, spec.label);
   const heading = el("div.heading", {}, el("label", { for: id }, spec.label), remarks(spec, id));
-  const element = el("div.field", { "data-path": path }, heading, input.element, findings(id));
+  const entry = el("div.entry", {}, input.element, findings(id));
+  const element = el("div.field", { "data-path": path }, heading, entry);
   const { values = [] } = spec.shape.item ?? spec.shape;
   element.classList.toggle("wide", values.some((value) => value.length > LONGEST_IN_A_COLUMN));
+  // A term's value starts a row, to have its unit beside it.
+  element.classList.toggle("first", path.endsWith("Value"));
   element.querySelector(`#${id}`).setAttribute("aria-describedby", `${id}-findings ${id}-tip`);
   return { ...input, element };
 }

@@ -1,7 +1,7 @@
 // The Trade view: pick a product, fill in its form, and see the answer.
 
 import { answerView } from "../answer/answer.js";
-import { controlOf, fieldAt, labelOf, markFields } from "../answer/findings.js";
+import { controlOf, fieldAt, markFields, placeOf } from "../answer/findings.js";
 import { combobox } from "../widgets/combobox.js";
 import { byId, el, failure, placeholder, show, spaced } from "../widgets/dom.js";
 import { fetchForm, resolve } from "../wire/api.js";
@@ -125,7 +125,7 @@ function locate(path, { exactly = false } = {}) {
   const field = fieldAt(form, path);
   if (exactly && field?.dataset.path !== path) return null;
   const onclick = () => controlOf(field)?.focus();
-  return field && el("button.link", { type: "button", onclick }, labelOf(field));
+  return field && el("button.link", { type: "button", onclick }, placeOf(field));
 }
 
 function actions(answer) {

@@ -21,12 +21,6 @@ export function isObject(value) {
   return value instanceof Object && !(value instanceof Numeral || Array.isArray(value));
 }
 
-/** Each value that is not an object, as `[key, value]`, from however deep. */
-export function leaves(holder) {
-  const entries = isObject(holder) ? Object.entries(holder) : [];
-  return entries.flatMap(([key, value]) => (isObject(value) ? leaves(value) : [[key, value]]));
-}
-
 export function parse(text) {
   const marked = text.replace(STRING_OR_NUMBER, (token) =>
     token.startsWith('"') ? token : JSON.stringify({ [MARK]: token }),
