@@ -2,11 +2,15 @@
 
 import json
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from decimal import Context, Decimal
 from typing import Any, NamedTuple, Protocol
 
 import msgspec
 
 Json = dict[str, Any]
+
+_CONTRACT_LEVEL = "InstRefDataReporting"
+_EXACT = Context(prec=100)
 
 _encode_sorted = msgspec.json.Encoder(order="sorted").encode
 
@@ -19,8 +23,24 @@ class StoredRecord(NamedTuple):
     """Its code was made locally, and is not a UPI."""
 
     @property
+    def code(self) -> str:
+        """What identifies it: its UPI or its OTC ISIN."""
+        return self.upi or self.isin
+
+    @property
     def upi(self) -> str:
-        return self.field("UPI") or ""
+        """Empty for an OTC ISIN's record."""
+        return _text_at(self.json, "Identifier", "UPI")
+
+    @property
+    def isin(self) -> str:
+        """Empty for a UPI's record."""
+        return _text_at(self.json, "ISIN", "ISIN")
+
+    @property
+    def parent_upi(self) -> str:
+        """The UPI that an OTC ISIN's record names as its parent. Empty if it names none."""
+        return _text_at(self.json, "ISIN", "Parents", "UPI")
 
     @property
     def status(self) -> str:
@@ -33,11 +53,17 @@ class StoredRecord(NamedTuple):
 
     def field(self, name: str) -> str | None:
         """A text field from whichever section holds it, which differs by product."""
-        for section in ("Identifier", "Header", "Attributes", "Derived"):
+        for section in ("Identifier", "ISIN", "Header", "Attributes", "Derived"):
             fields = self.json.get(section)
             if isinstance(fields, (dict, Mapping)) and isinstance(value := fields.get(name), str):
                 return value
         return None
+
+
+def _text_at(value: object, *keys: str) -> str:
+    for key in keys:
+        value = value.get(key) if isinstance(value, (dict, Mapping)) else None
+    return value if isinstance(value, str) else ""
 
 
 def _underlier_names(derived: object) -> Iterator[str]:
@@ -48,9 +74,13 @@ def _underlier_names(derived: object) -> Iterator[str]:
 def product_key(record: Mapping[str, Any]) -> str:
     """What makes two records one product: their header and attributes, in any order.
 
-    Libraries store keys, so the form must never change. It depends on no generated code.
+    Libraries store keys, so the form must never change. It depends on no generated code. Only a
+    contract has prices, so only there is 1.50 the same as 1.5, and 1.0 as 1.
     """
-    parts = [record.get("Header"), record.get("Attributes")]
+    header = record.get("Header")
+    parts = [header, record.get("Attributes")]
+    if isinstance(header, (dict, Mapping)) and header.get("Level") == _CONTRACT_LEVEL:
+        parts[1] = by_worth(parts[1])
     try:
         key = _encode_sorted(parts).decode()
         if key.isascii() and "\x7f" not in key:
@@ -60,11 +90,29 @@ def product_key(record: Mapping[str, Any]) -> str:
     return json.dumps(parts, sort_keys=True, separators=(",", ":"), default=str)
 
 
+def by_worth(value: Any) -> Any:
+    """A JSON value with each number in the one form that its worth has.
+
+    >>> by_worth({"PriceMultiplier": 1.0, "StrikePrice": Decimal("1.50")})
+    {'PriceMultiplier': 1, 'StrikePrice': Decimal('1.5')}
+    """
+    if isinstance(value, (dict, Mapping)):
+        return {key: each if type(each) is str else by_worth(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(by_worth, value))
+    if not isinstance(value, (float, Decimal)):
+        return value
+    number = Decimal(str(value))
+    if not number.is_finite() or abs(number.adjusted()) > _EXACT.prec:
+        return value
+    return int(number) if number == number.to_integral_value() else number.normalize(_EXACT)
+
+
 class Reference(Protocol):
     """Read-only reference data."""
 
     def record(self, upi: str) -> StoredRecord | None:
-        """The record with this UPI, whatever its status."""
+        """The record with this UPI or OTC ISIN, whatever its status."""
 
     def may_hold(self, use_case: str) -> bool:
         """False if no record has this `UseCase`, which spares a look-up. True is always safe."""
@@ -87,7 +135,7 @@ class Reference(Protocol):
 
 def precedence(match: StoredRecord) -> tuple[bool, bool, str]:
     """Sorts one product's records: the DSB's before a sandbox's, and a Deprecated one after."""
-    return match.sandbox, match.status == "Deprecated", match.upi
+    return match.sandbox, match.status == "Deprecated", match.code
 
 
 def successor_of(sandbox: StoredRecord, reference: Reference) -> StoredRecord | None:
@@ -115,7 +163,7 @@ class InMemoryReference:
         allowed_sources: Collection[str] | None = None,
     ) -> None:
         """Hold the DSB's `records`, and `proprietary_indices` as (index, asset class) pairs."""
-        self._records = {stored.upi: stored for stored in map(StoredRecord, records)}
+        self._records = {stored.code: stored for stored in map(StoredRecord, records)}
         self._products: dict[str, list[StoredRecord]] = {}
         for stored in self._records.values():
             self._products.setdefault(product_key(stored.json), []).append(stored)

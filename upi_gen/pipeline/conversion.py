@@ -20,7 +20,7 @@ from upi_gen.wire.source import Source
 
 RecordT = TypeVar("RecordT", bound=ProductRecord[Any, Any])
 
-_IDENTIFIER_FIELDS = ("UPI", "Status", "StatusReason", "LastUpdateDateTime")
+_STANDING = ("Status", "StatusReason", "LastUpdateDateTime")
 
 
 class WireError(ValueError):
@@ -120,16 +120,18 @@ def _record_writer(cls: type[ProductRecord[Any, Any]]) -> Callable[[Any], Json]:
             f" 'Attributes': {attributes}(record.attributes), 'Derived': derived}}"
         )
         with source.block("if record.identifier is not None"):
-            source.line(
-                f"wire['Identifier'] = {source.constant(_identifier_json)}(record.identifier)"
-            )
+            source.line(f"wire |= {source.constant(_identifier_json)}(record.identifier)")
         source.line("return wire")
     return source.compile(name)
 
 
 def _identifier_json(identifier: Identifier) -> Json:
-    fields = zip(_IDENTIFIER_FIELDS, identifier, strict=True)
-    return {name: value for name, value in fields if value is not None}
+    fields = zip(_STANDING, identifier[1:], strict=False)
+    standing = {name: value for name, value in fields if value is not None}
+    if identifier.isin is None:
+        return {"Identifier": {"UPI": identifier.upi, **standing}}
+    parents = {"Parents": {"UPI": identifier.upi}} if identifier.upi else {}
+    return {"ISIN": {"ISIN": identifier.isin, **standing, **parents}}
 
 
 def _structure_request(wire: object, cls: type[ProductRequest[Any]]) -> ProductRequest[Any]:
@@ -195,8 +197,11 @@ def _derived_values(product: Product, stored: Mapping[str, Any]) -> dict[str, An
 
 def _identifier(stored: Mapping[str, Any]) -> Identifier | None:
     record = StoredRecord(stored)
-    details = map(record.field, _IDENTIFIER_FIELDS[2:])
-    return Identifier(record.upi, record.status, *details) if record.upi else None
+    if not record.code:
+        return None
+    reason, time = map(record.field, _STANDING[1:])
+    upi = record.upi or record.parent_upi
+    return Identifier(upi, record.status, reason, time, record.isin or None)
 
 
 def _copy(value: Any) -> Any:

@@ -9,8 +9,6 @@ from upi_gen.wire.product import ProductRecord
 
 RecordT = TypeVar("RecordT", bound=ProductRecord[Any, Any])
 
-_UPI = "/Identifier/UPI"
-
 
 def key_of(record: ProductRecord[Any, Any]) -> str:
     """The `product_key` of a typed record."""
@@ -26,21 +24,22 @@ def identify(
     matches = reference.matches(key_of(record))
     if not matches:
         return record, notices, "derived"
+    path = "/Identifier/UPI" if record.attributes.product.has_upi else "/ISIN/ISIN"
     matches = sorted(matches, key=precedence)
     deleted = [match for match in matches if match.status == "Deleted"]
-    notices += tuple(problem("deleted_match", _UPI, upi=match.upi) for match in deleted)
+    notices += tuple(problem("deleted_match", path, upi=match.code) for match in deleted)
     live = [match for match in matches if match.status != "Deleted"]
     if not live:
         return record, notices, "derived"
     best = live[0]
     if best.sandbox:
-        notices += (problem("sandbox_code", _UPI, upi=best.upi),)
+        notices += (problem("sandbox_code", path, upi=best.code),)
         return with_stored(record, best.json), notices, "issued"
     # The DSB's own record rests on no inference of ours.
     notices = tuple(notice for notice in notices if notice.code != "inferred")
     if best.status == "Deprecated":
-        notices += (problem("deprecated_match", _UPI, upi=best.upi),)
-    real = [match.upi for match in live if not match.sandbox]
+        notices += (problem("deprecated_match", path, upi=best.code),)
+    real = [match.code for match in live if not match.sandbox]
     if len(real) > 1:
-        notices += (problem("several_matches", _UPI, upis=", ".join(real), upi=best.upi),)
+        notices += (problem("several_matches", path, upis=", ".join(real), upi=best.code),)
     return with_stored(record, best.json), notices, "found"

@@ -35,9 +35,12 @@ class Identifier(NamedTuple):
     """A record's code and its standing, as the library holds them."""
 
     upi: str
+    """For an OTC ISIN, the parent that its record names. Empty if it names none."""
     status: str
     status_reason: str | None = None
     last_update: str | None = None
+    isin: str | None = None
+    """Set at the OTC ISIN level only."""
 
 
 class ProductRequest(Generic[RecordT_co]):
@@ -130,7 +133,7 @@ class Product:
 
     @property
     def has_upi(self) -> bool:
-        """Whether a UPI identifies it. Only such a product is found or given a sandbox code."""
+        """Whether a UPI identifies it. Only such a product is given a sandbox code."""
         return self.header.level == "UPI"
 
     @cached_property
