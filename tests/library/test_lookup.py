@@ -22,7 +22,7 @@ from tests.support.libraries import (
 )
 from tests.support.requests import resolution
 from upi_gen import to_json
-from upi_gen.library import audit
+from upi_gen.library import AllOf, AnyOf, Field, Not, Word, audit
 from upi_gen.library.queries import search
 from upi_gen.library.store import sandbox
 from upi_gen.reference import product_key
@@ -63,6 +63,21 @@ def neighbours(shelf, upi, **fields):
 def test_nearest_puts_the_delivery_type_before_a_crowd_of_other_terms(shelf):
     shelf.add([*many(50), RECORDS[SOFR_SWAP_IN_CASH]])
     assert neighbours(shelf, SOFR_SWAP) == [SOFR_SWAP_IN_CASH, code(0), code(1)]
+
+
+def test_nearest_puts_other_forms_of_a_rate_first_however_many_other_rates_are_stored(shelf):
+    rates = [*(f"SGD-SOR-{n}" for n in range(150)), "USD-LIBOR", "USD-SOFR Average 30D"]
+    shelf.add(
+        changed(SOFR_SWAP, UPI=code(n), ReferenceRate=rate, UnderlierName=rate)
+        for n, rate in enumerate(rates)
+    )
+    shelf.add([RECORDS[SOFR_SWAP], RECORDS[SOFR_SWAP_IN_CASH]])
+    assert neighbours(shelf, SOFR_SWAP, ReferenceRate="USD-SOFR")[:2] == [SOFR_SWAP, code(151)]
+
+
+def test_nearest_gives_the_closest_number_first(shelf):
+    shelf.add(many(9))
+    assert neighbours(shelf, SOFR_SWAP, ReferenceRateTermValue=-10) == list(map(code, (8, 7, 6)))
 
 
 def test_nearest_goes_as_far_as_two_fields(stocked):
@@ -164,6 +179,38 @@ def test_a_sandbox_record_stays_one_when_it_is_imported_elsewhere(shelf, tmp_pat
 )
 def test_search_takes_all_words_and_whole_values_and_no_syntax(stocked, words, fields, expected):
     assert stocked.found(*words, **fields) == expected
+
+
+SOFR = Field("ReferenceRate", "usd-sofr-ois c", prefix=True)
+CASH = Field("DeliveryType", "CASH")
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        (SOFR, {SOFR_SWAP, SOFR_SWAP_IN_CASH}),
+        (Field("ReferenceRate", "sofr", prefix=True), set()),
+        (Field("UPI", FORWARD[:6], prefix=True), {FORWARD}),
+        (Word("sofr-ois comp", prefix=True), {SOFR_SWAP, SOFR_SWAP_IN_CASH}),
+        (Word(FORWARD[:6], prefix=True), {FORWARD}),
+        (AllOf(SOFR, Not(CASH)), {SOFR_SWAP}),
+        (AnyOf(AllOf(SOFR, CASH), Word("oat")), {SOFR_SWAP_IN_CASH, BOND_OPTION}),
+        (Not(SOFR), set(RECORDS) - {SOFR_SWAP, SOFR_SWAP_IN_CASH}),
+        (AnyOf(Not(SOFR), CASH), set(RECORDS) - {SOFR_SWAP}),
+        (Not(Field("Colour", "Red")), set(RECORDS)),
+        (AnyOf(Field("Colour", "Red"), Word("oat")), {BOND_OPTION}),
+        (AllOf(), set(RECORDS)),
+        (AnyOf(), set()),
+    ],
+)
+def test_a_query_has_alternatives_exclusions_and_prefixes(stocked, query, expected):
+    total, records = stocked.library.find(query)
+    assert (total, [each.upi for each in records]) == (len(expected), sorted(expected))
+
+
+def test_the_records_that_hold_a_value_as_an_attribute_are_counted(stocked):
+    values = "usd-sofr-ois compound", "USD-SOFR", "NA/Swap OIS USD"
+    assert list(map(stocked.library.holding, values)) == [2, 0, 0]
 
 
 SYNTAX = st.lists(st.sampled_from([*"\"'*^:(){}+-, %_\0\ud800", "NEAR", "NOT", "upi"])).map("".join)

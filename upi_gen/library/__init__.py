@@ -2,7 +2,20 @@
 
 from upi_gen.library.library import Library
 from upi_gen.library.queries.audit import audit
+from upi_gen.library.queries.query import AllOf, AnyOf, Field, Not, Query, Word
 from upi_gen.library.queries.search import Page
 from upi_gen.library.store.database import LibraryError, LibraryLocked
 
-__all__ = ["Library", "LibraryError", "LibraryLocked", "Page", "audit"]
+__all__ = [
+    "AllOf",
+    "AnyOf",
+    "Field",
+    "Library",
+    "LibraryError",
+    "LibraryLocked",
+    "Not",
+    "Page",
+    "Query",
+    "Word",
+    "audit",
+]

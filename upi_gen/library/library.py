@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import starmap
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from upi_gen.library.queries.nearest import nearest
-from upi_gen.library.queries.search import Page, known_paths, search
+from upi_gen.library.queries.query import AllOf, Field, Query, Word
+from upi_gen.library.queries.search import Finder, Page
 from upi_gen.library.store import sandbox
 from upi_gen.library.store.database import Database
 from upi_gen.library.store.records import BY_PRODUCT, BY_UPI, stored
@@ -114,7 +116,7 @@ class Library:
     def paths(self) -> list[str]:
         """The fields that can be searched, such as `/Header/AssetClass`."""
         with self._database.reading() as connection:
-            return known_paths(connection)
+            return Finder(connection).paths
 
     def search(
         self,
@@ -128,16 +130,26 @@ class Library:
 
         Case is ignored. A field's name is the end of its path, and its value must match whole.
         """
+        words = words.split() if isinstance(words, str) else words
+        query = AllOf(*(Word(word) for word in words if word.strip()), *starmap(Field, fields))
+        return self.find(query, page=page, page_size=page_size)
+
+    def find(self, query: Query, *, page: int = 1, page_size: int = 20) -> Page:
+        """The records that meet a query, which may have alternatives, exclusions and prefixes."""
         if page < 1 or page_size < 1:
             raise ValueError("page and page_size start at 1")
-        words = words.split() if isinstance(words, str) else words
         with self._database.reading() as connection:
-            return search(connection, words, fields, (page - 1) * page_size, page_size)
+            return Finder(connection).page(query, (page - 1) * page_size, page_size)
+
+    def holding(self, value: object) -> int:
+        """How many records have this whole value, in any case, as one of their attributes."""
+        with self._database.reading() as connection:
+            return Finder(connection).holding(value)
 
     def nearest(self, record: Mapping[str, Any]) -> tuple[Problem, ...]:
         """Notices that name the stored products closest to a record, and how each differs."""
         with self._database.reading() as connection:
-            return nearest(connection, record)
+            return nearest(Finder(connection), record)
 
     def import_files(
         self,

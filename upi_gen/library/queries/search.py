@@ -1,9 +1,11 @@
 """Finding records by words and by the values of fields."""
 
 import sqlite3
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from upi_gen.library.fields import fields_of
+from upi_gen.library.queries.query import AllOf, AnyOf, Field, Not, Query, Word
 from upi_gen.library.store.records import stored
 from upi_gen.library.store.terms import UPI_PATH, field_term, phrase
 from upi_gen.reference import StoredRecord
@@ -13,15 +15,22 @@ _MOST_SORTED = 5_000
 
 
 class Page(NamedTuple):
-    """Some of the records that a search found, in the order of their UPIs."""
+    """Some of the records that a search found, in the order of their codes."""
 
     total: int
     """How many it found on all pages."""
     records: list[StoredRecord]
 
 
-def known_paths(connection: sqlite3.Connection) -> list[str]:
-    return [path for (path,) in connection.execute("SELECT path FROM paths")]
+class _Match(NamedTuple):
+    """The records that an FTS5 expression matches or, since its NOT needs two sides, the others."""
+
+    expression: str
+    """Empty, it matches nothing."""
+    negated: bool = False
+
+    def opposite(self) -> "_Match":
+        return _Match(self.expression, not self.negated)
 
 
 def paths_named(name: str, paths: Iterable[str]) -> list[str]:
@@ -34,40 +43,80 @@ def paths_named(name: str, paths: Iterable[str]) -> list[str]:
     return [path for path in paths if path.casefold().endswith(ending)]
 
 
-def search(
-    connection: sqlite3.Connection,
-    words: Iterable[str],
-    fields: Iterable[tuple[str, object]],
-    skip: int,
-    most: int,
-) -> Page:
-    """The records that have every word and every field's value."""
-    paths = known_paths(connection)
-    clauses = [phrase(word) for word in words if word.strip()]
-    for name, value in fields:
-        terms = [
-            f"upi : {phrase(str(value))}" if path == UPI_PATH else field_term(path, value)
-            for path in paths_named(name, paths)
-        ]
-        if not terms:
-            return Page(0, [])
-        clauses.append(f"({' OR '.join(terms)})")
-    return hits(connection, " AND ".join(clauses), skip, most)
+class Finder:
+    """Answers queries from one state of the library."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+        self.paths = [path for (path,) in connection.execute("SELECT path FROM paths")]
+
+    def page(self, query: Query, skip: int, most: int) -> Page:
+        match = self._match(query)
+        total = self._count(match)
+        if skip >= total:
+            return Page(total, [])
+        # A few hits are fetched and sorted. For many, the + has SQLite walk the codes in order.
+        column = "+id" if total > _MOST_SORTED else "id"
+        among = f"WHERE {column} {'NOT IN' if match.negated else 'IN'} ({_HITS})"
+        condition, values = (among, [match.expression]) if match.expression else ("", [])
+        page = f"SELECT id FROM records {condition} ORDER BY upi LIMIT ? OFFSET ?"
+        rows = self._connection.execute(
+            f"SELECT json, sandbox FROM records WHERE id IN ({page}) ORDER BY upi",
+            (*values, min(most, total), skip),
+        )
+        return Page(total, list(map(stored, rows)))
+
+    def holding(self, value: object) -> int:
+        paths = [path for path in self.paths if path.startswith("/Attributes/")]
+        return self._count(_Match(_either(field_term(path, value) for path in paths)))
+
+    def _count(self, match: _Match) -> int:
+        execute, hits = self._connection.execute, 0
+        if match.expression:
+            (hits,) = execute(f"SELECT count(*) FROM ({_HITS})", (match.expression,)).fetchone()
+        if match.negated:
+            hits = execute("SELECT count(*) FROM records").fetchone()[0] - hits
+        return hits
+
+    def _match(self, query: Query) -> _Match:
+        match query:
+            case Word(text, prefix):
+                return _Match(phrase(text) + " *" * prefix)
+            case Field(name):
+                paths = paths_named(name, self.paths)
+                return _Match(_either(each for path in paths for each in self._terms(path, query)))
+            case Not(part):
+                return self._match(part).opposite()
+            case AllOf(parts):
+                return _all_of([self._match(part) for part in parts])
+            case AnyOf(parts):
+                return _all_of([self._match(part).opposite() for part in parts]).opposite()
+        raise TypeError(f"a query cannot be {type(query).__name__}")
+
+    def _terms(self, path: str, field: Field) -> Iterator[str]:
+        start = str(field.value)
+        if path == UPI_PATH:
+            yield f"upi : {phrase(start)}{' *' * field.prefix}"
+        elif not field.prefix:
+            yield field_term(path, field.value)
+        else:
+            sql = f"SELECT json, sandbox FROM records WHERE id IN ({_HITS})"
+            rows = self._connection.execute(sql, (f"{phrase(start)} *",))
+            values = {str(fields_of(stored(row).json).get(path, "")).casefold() for row in rows}
+            yield from (field_term(path, v) for v in values if v.startswith(start.casefold()))
 
 
-def hits(connection: sqlite3.Connection, query: str, skip: int, most: int) -> Page:
-    """One page of the records that match an FTS5 query, or of all if it is empty."""
-    values: Sequence[object] = (query,) if query else ()
-    source = f"({_HITS})" if query else "records"
-    (total,) = connection.execute(f"SELECT count(*) FROM {source}", values).fetchone()
-    if skip >= total:
-        return Page(total, [])
-    # A few hits are fetched and sorted. For many, the + has SQLite walk the UPIs in order instead.
-    column = "+id" if total > _MOST_SORTED else "id"
-    condition = f"WHERE {column} IN ({_HITS})" if query else ""
-    page = f"SELECT id FROM records {condition} ORDER BY upi LIMIT ? OFFSET ?"
-    rows = connection.execute(
-        f"SELECT json, sandbox FROM records WHERE id IN ({page}) ORDER BY upi",
-        (*values, min(most, total), skip),
-    )
-    return Page(total, list(map(stored, rows)))
+def _either(expressions: Iterable[str]) -> str:
+    joined = " OR ".join(filter(None, expressions))
+    return joined and f"({joined})"
+
+
+def _all_of(matches: list[_Match]) -> _Match:
+    wanted = [match.expression for match in matches if not match.negated]
+    unwanted = _either(match.expression for match in matches if match.negated)
+    if not wanted:
+        return _Match(unwanted, negated=True)
+    if not all(wanted):
+        return _Match("")
+    both = f"({' AND '.join(wanted)})"
+    return _Match(f"({both} NOT {unwanted})" if unwanted else both)
