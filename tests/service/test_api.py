@@ -223,6 +223,26 @@ def test_a_search_echoes_its_query_and_has_the_dsbs_defaults(server):
         ("/Header/AssetClass:Equity", []),
         ("'; DROP TABLE records;", []),
         ("*", sorted(RECORDS)),
+        (
+            "/Header/Level:UPI && ((/Header/AssetClass: Rates) && (UseCase: Fixed_Float_OIS))",
+            OIS_SWAPS,
+        ),
+        ("SONIA OR BRL", ["QZ95QCJX1JRX", "QZWP6249QPX9"]),
+        ("SONIA||BRL", ["QZ95QCJX1JRX", "QZWP6249QPX9"]),
+        ("SONIA OR euribor cash", ["QZ92R7QNJNXV", "QZWP6249QPX9"]),
+        ("(SONIA OR euribor) cash", ["QZ92R7QNJNXV"]),
+        ("UseCase:Fixed_Float_OIS NotionalCurrency:(GBP OR CHF)", ["QZWP6249QPX9"]),
+        ("UseCase:Fixed_Float_OIS AND NOT USD", ["QZWP6249QPX9"]),
+        ("NOT UseCase:Fixed_Float_OIS", sorted(set(RECORDS) - set(OIS_SWAPS))),
+        ("SONI*", ["QZWP6249QPX9"]),
+        ("QZLD2*", [SWAP_UPI]),
+        ("ReferenceRate:GBP-SON*", ["QZWP6249QPX9"]),
+        ('ReferenceRate:"GBP-SONIA-OIS C"*', ["QZWP6249QPX9"]),
+        ('"SONI*" OR SONI\\*', []),
+        ('SONIA "OR" BRL', []),
+        ("SONIA AND ()", ["QZWP6249QPX9"]),
+        ("(x OR y " * 12 + "z" + ")" * 12 + " OR SONIA", ["QZWP6249QPX9"]),
+        ("x OR y NOT (" * 6 + "z" + ")" * 6 + " OR SONIA", ["QZWP6249QPX9"]),
     ],
 )
 def test_a_search_takes_words_identifiers_and_fields(server, query, upis):
@@ -232,11 +252,20 @@ def test_a_search_takes_words_identifiers_and_fields(server, query, upis):
 @pytest.mark.parametrize(
     "query",
     [
-        "USD OR EUR",
-        "USD||EUR",
-        "NOT USD",
         "-USD",
-        "US*",
+        "U*D",
+        "*SD",
+        "US?",
+        "Level:*",
+        "Term:[1 TO 5]",
+        "USD OR",
+        "OR USD",
+        "USD OR ()",
+        "USD NOT",
+        "Level: AND USD",
+        "Level: Level: UPI",
+        "(" * 1000,
+        "NOT " * 13 + "USD",
         "(USD",
         ")USD(",
         '"USD',
@@ -249,8 +278,9 @@ def test_search_syntax_that_we_lack_is_refused_and_never_read_as_words(server, q
     assert server.get("/api/search", query=query).refusal == (400, "bad_search")
 
 
-def test_a_misspelt_search_field_is_pointed_out(server):
-    (notice,) = server.get("/api/search", query="NotionalCurency:EUR").json["notices"]
+@pytest.mark.parametrize("query", ["NotionalCurency:EUR", "swap NOT NotionalCurency:EUR"])
+def test_a_misspelt_search_field_is_pointed_out(server, query):
+    (notice,) = server.get("/api/search", query=query).json["notices"]
     assert notice["hint"].startswith('Did you mean "NotionalCurrency"')
 
 

@@ -370,7 +370,7 @@ MESSAGES = {
     "bad_search": Message(
         "problem",
         "Error: The query cannot be read: {reason}",
-        "Join words and Field:value terms with AND, and put a value with spaces or signs in double quotes",
+        "Join words and Field:value terms with AND, OR and NOT, and put a value with spaces or signs in double quotes",
     ),
     "field_not_stored": Message("notice", "No record in the library has a field {name}", ""),
     "mistyped_upi": Message("notice", "{value} is not a UPI: {flaw}", ""),

@@ -20,6 +20,7 @@ from upi_gen.rules.identifiers import why_not_a_upi
 from upi_gen.service import limits, queries
 from upi_gen.service.calls import Parameters, bad_parameter, posted_record
 from upi_gen.service.replies import CONTEXT, Refusal, message_of, reply
+from upi_gen.service.search import find
 
 T = TypeVar("T")
 
@@ -63,9 +64,12 @@ class Api:
         upi = request.path_params["upi"]
         stored = await self._read(lambda library: library.record(upi) if library else None)
         if stored is None:
-            flaw = why_not_a_upi(upi)
+            is_isin = upi.startswith("EZ")
+            flaw = None if is_isin else why_not_a_upi(upi)
             hint = None if self.library else problem("no_library").message
-            raise not_found("UPI", upi, f"It is malformed: {flaw}" if flaw else hint)
+            raise not_found(
+                "ISIN" if is_isin else "UPI", upi, f"It is malformed: {flaw}" if flaw else hint
+            )
         if stored.sandbox:
             notices.append(problem("sandbox_code", "/Identifier/UPI", upi=upi))
         body = {
@@ -85,7 +89,7 @@ class Api:
 
         def page_from(library: Library | None) -> Response:
             # The guide counts pages from 1 (§3.6), and gets the first for 0 too (§5.9).
-            page, notices = queries.find(library, query, max(number, 1), size)
+            page, notices = find(library, query, max(number, 1), size)
             body = {
                 "query": text,
                 "pageNum": number,

@@ -9,6 +9,8 @@ LARGEST_HEAD = 32_000
 """The request line and the headers together."""
 LARGEST_PAGE = 1_000
 MOST_SEARCH_TERMS = 50
+DEEPEST_SEARCH = 12
+"""Groups and NOTs within one another. The parser of SQLite's FTS5 has a small stack."""
 LONGEST_SILENCE = 30
 """Seconds to wait for more of a call, which takes up a socket or disk meanwhile."""
 READERS_AT_ONCE = 16

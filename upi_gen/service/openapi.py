@@ -81,7 +81,9 @@ def _search() -> Json:
         notices=_ref("Problems"),
     )
     parameters = [
-        _parameter("query", "Words and Field:value terms, joined by AND or &&.", _TEXT),
+        _parameter(
+            "query", "Words and Field:value terms, with AND, OR, NOT and a trailing *.", _TEXT
+        ),
         _parameter("pageSize", "Records on a page.", size),
         _parameter(
             "pageNum", "Which page. 0 is the first, as 1 is.", _COUNT | {"minimum": 0, "default": 1}

@@ -1,99 +1,121 @@
-"""The part of the DSB's search syntax that is public: words and field terms, all of which hold."""
+"""Reading a search. The DSB's grammar is not public, but its clients write Lucene's."""
 
 import re
-from typing import NamedTuple
+from collections import deque
 
-from upi_gen.hints import did_you_mean
-from upi_gen.library import Library, Page
-from upi_gen.library.queries.search import paths_named
-from upi_gen.problems import Problem, problem, quote
-from upi_gen.rules.identifiers import why_not_a_upi
+from upi_gen.library import AllOf, AnyOf, Field, Not, Query, Word
+from upi_gen.problems import problem, quote
 from upi_gen.service import limits
 from upi_gen.service.replies import Refusal
 
 _TOKEN = re.compile(
     r"""(?P<sign>[()]|&&|\|\|)
-      | (?:(?P<field>[A-Za-z/\\][\w/\\]*):)?
-        (?:"(?P<quoted>(?:[^"\\]|\\.)*)" | (?P<bare>(?:(?!&&|\|\|)[^\s()"\\]|\\.)+))
-      | (?P<stray>\S)""",
+      | (?<!:)(?P<field>[A-Za-z/\\][\w/\\]*):
+      | "(?P<quoted>(?:[^"\\]|\\.)*)"(?P<star>\*)?
+      | (?P<bare>(?:(?!&&|\|\|)[^\s()"\\]|\\.)+)
+      | \S""",
     re.VERBOSE,
 )
-_NOT_SUPPORTED = re.compile(r"^(OR|NOT|\|\|)$|^[!\[{<>]|^[+-]\D|(?<!\\)[*?~^]")
-"""Read as plain words, these would quietly find the wrong records."""
-_LIKE_A_UPI = re.compile(r"QZ\w+")
+_VALUE = re.compile(r"(?![!\[{<>]|[+-]\D)((?:[^*?~^\\]|\\.)*)(\*?)")
+"""What this leaves out is syntax too. Read as plain words, it would find the wrong records."""
 _ESCAPE = re.compile(r"\\(.)")
-
-
-class Query(NamedTuple):
-    words: list[str]
-    fields: list[tuple[str, str]]
+_AND, _OR = ("AND", "&&"), ("OR", "||")
+_NO_TERM = (*_AND, *_OR, ")", "")
 
 
 def parse(text: str) -> Query:
-    """Read a query. With no operator but AND, parentheses need only balance.
+    """NOT binds tightest, then AND, which a space also means, then OR.
 
-    >>> parse('(SOFR && /Header/AssetClass:Rates) AND ShortName:"NA/Swap OIS"')
-    Query(words=['SOFR'], fields=[('/Header/AssetClass', 'Rates'), ('ShortName', 'NA/Swap OIS')])
+    >>> parse("/Header/AssetClass: Rates")
+    Field(name='/Header/AssetClass', value='Rates', prefix=False)
+    >>> parse("a NOT b OR c*") == AnyOf(AllOf(Word("a"), Not(Word("b"))), Word("c", prefix=True))
+    True
     """
-    query, depth = Query([], []), 0
-    for token in _TOKEN.finditer(text):
-        depth += (token[0] == "(") - (token[0] == ")")
-        if depth < 0:
-            break
-        if token[0] not in ("(", ")", "AND", "&&", "*"):
-            _add(token, query)
-    if depth:
+    reader = _Reader(text)
+    query = reader.either(None, 0)
+    if reader.next:
         raise _unreadable("its parentheses do not balance")
-    if len(query.words) + len(query.fields) > limits.MOST_SEARCH_TERMS:
-        raise _unreadable(f"it has more than {limits.MOST_SEARCH_TERMS} terms")
-    return query
+    return query or AllOf()
 
 
-def find(
-    library: Library | None, query: Query, number: int, size: int
-) -> tuple[Page, list[Problem]]:
-    if library is None:
-        return Page(0, []), [problem("no_library")]
-    page = library.search(*query, page=number, page_size=size)
-    if page.total:
-        return page, []
-    paths = library.paths()
-    names = [path.rpartition("/")[2] for path in paths]
-    return page, [
-        problem("field_not_stored", hint=did_you_mean(name, names), name=quote(name))
-        for name, _ in query.fields
-        if not paths_named(name, paths)
-    ] + [
-        notice
-        for text in (*query.words, *(value for _, value in query.fields))
-        for notice in _about_a_upi(text, library)
-    ]
+class _Reader:
+    """Each rule is given the field that a group stands under, as in `Level:(a OR b)`.
+
+    It gives None for what asks nothing, such as `()`.
+    """
+
+    def __init__(self, text: str) -> None:
+        self._tokens = deque(_TOKEN.finditer(text))
+        if sum(_is_value(token) for token in self._tokens) > limits.MOST_SEARCH_TERMS:
+            raise _unreadable(f"it has more than {limits.MOST_SEARCH_TERMS} terms")
+
+    @property
+    def next(self) -> str:
+        return self._tokens[0][0] if self._tokens else ""
+
+    def either(self, field: str | None, depth: int) -> Query | None:
+        sides = [self._all(field, depth)]
+        while self._takes(*_OR):
+            sides.append(self._all(field, depth))
+        if len(sides) == 1:
+            return sides[0]
+        if None in sides:
+            raise _unreadable("OR needs a term on each side")
+        return AnyOf(*filter(None, sides))
+
+    def _all(self, field: str | None, depth: int) -> Query | None:
+        parts = []
+        while self.next not in (*_OR, ")", ""):
+            if not self._takes(*_AND) and (part := self._term(field, depth)):
+                parts.append(part)
+        return AllOf(*parts) if len(parts) > 1 else next(iter(parts), None)
+
+    def _term(self, field: str | None, depth: int) -> Query | None:
+        if depth > limits.DEEPEST_SEARCH:
+            raise _unreadable(f"it is nested more than {limits.DEEPEST_SEARCH} deep")
+        token = self._tokens.popleft()
+        if token[0] == "(":
+            group = self.either(field, depth + 1)
+            if not self._takes(")"):
+                raise _unreadable("its parentheses do not balance")
+            return group
+        if token[0] == "NOT":
+            return Not(self._after(token, field, depth + 1))
+        if token["field"]:
+            if self._tokens and self._tokens[0]["field"]:
+                raise _unreadable(f"{quote(token[0])} has no value")
+            return self._after(token, token["field"].replace("\\", ""), depth)
+        return _leaf(token, field)
+
+    def _after(self, token: re.Match[str], field: str | None, depth: int) -> Query:
+        term = None if self.next in _NO_TERM else self._term(field, depth)
+        if term is None:
+            raise _unreadable(f"{quote(token[0])} has nothing after it")
+        return term
+
+    def _takes(self, *signs: str) -> bool:
+        return self.next in signs and bool(self._tokens.popleft())
 
 
-def _about_a_upi(text: str, library: Library) -> list[Problem]:
-    code = text.upper()
-    if not _LIKE_A_UPI.fullmatch(code) or library.record(code):
-        return []
-    if flaw := why_not_a_upi(code):
-        return [problem("mistyped_upi", value=quote(text), flaw=flaw)]
-    return [problem("upi_not_stored", value=quote(text))]
+def _is_value(token: re.Match[str]) -> bool:
+    return not (token["sign"] or token["field"] or token[0] in ("AND", "OR", "NOT"))
 
 
-def _add(token: re.Match[str], query: Query) -> None:
-    if token["stray"]:
+def _leaf(token: re.Match[str], field: str | None) -> Query:
+    if token["quoted"] is not None:
+        text, star = token["quoted"], token["star"]
+    elif not token["bare"]:
         raise _unreadable(f"the {token[0]} at character {token.start() + 1} is left open")
-    value = token["quoted"]
-    if value is None:
-        value = token["bare"] or token["sign"]
-        if _NOT_SUPPORTED.search(value):
-            raise _unreadable(f"{quote(value)} is search syntax that is not supported")
-        if value.endswith(":"):
-            raise _unreadable(f"{quote(value)} has no value")
-    value = _ESCAPE.sub(r"\1", value)
-    if token["field"]:
-        query.fields.append((token["field"].replace("\\", ""), value))
+    elif value := _VALUE.fullmatch(token["bare"]):
+        text, star = value.groups()
     else:
-        query.words.append(value)
+        raise _unreadable(f"{quote(token[0])} is search syntax that is not supported")
+    text = _ESCAPE.sub(r"\1", text)
+    if field and star and not text:
+        raise _unreadable(f"the * of {quote(field)} needs the start of a value before it")
+    if field:
+        return Field(field, text, prefix=bool(star))
+    return Word(text, prefix=bool(star)) if text else AllOf()
 
 
 def _unreadable(reason: str) -> Refusal:

@@ -11,7 +11,7 @@ def test_the_library_is_searched(page):
     search(page, "euribor ReferenceRateTermValue:3")
     page.get_by_role("button", name="QZCBMKRX88GF").click()
     expect(page.locator("#record")).to_contain_text("NA/Swap Fxd Flt EUR")
-    search(page, "USD OR EUR")
+    search(page, "USD~")
     expect(page.locator("#hits")).to_contain_text("not supported")
 
 

@@ -14,6 +14,11 @@ const VERDICTS = {
 // The DSB's `New` says only that a record has not changed since it was issued, however long ago.
 const IN_USE = ["New", "Updated"];
 
+/** A record's `{code, Status, …}`, whether it is a UPI's or an OTC ISIN's. */
+export function identifierOf({ Identifier, ISIN }) {
+  return { ...(Identifier ?? ISIN), code: Identifier?.UPI ?? ISIN?.ISIN };
+}
+
 export const isInUse = ({ Status }) => IN_USE.includes(Status);
 
 /**
@@ -48,8 +53,9 @@ function parentView(parent, catalog, actions) {
 }
 
 function verdict({ status, record }, actions) {
-  const identifier = record.Identifier ?? {};
-  const code = identifier.UPI;
+  const identifier = identifierOf(record);
+  const { code } = identifier;
+  const copy = copyButton(code, record.ISIN ? "ISIN" : "UPI");
   const [title, text] = VERDICTS[status];
   const isSandbox = status === "issued";
   const isFound = status === "found";
@@ -59,7 +65,7 @@ function verdict({ status, record }, actions) {
     {},
     el("h2", {}, title, isFound && el("span.badge", {}, isOutOfUse ? identifier.Status : "In use")),
     code
-      ? el("div.code", {}, el("code", {}, code), isSandbox ? sandboxBadge() : copyButton(code))
+      ? el("div.code", {}, el("code", {}, code), isSandbox ? sandboxBadge() : copy)
       : el("div.code.none", {}, record.ISIN ? "No ISIN is given here" : "No UPI found"),
     el("p", {}, text),
     isFound && history(identifier),
@@ -104,7 +110,7 @@ function source(title, value) {
   return el("div.source", {}, details, copyButton(text, title));
 }
 
-function copyButton(text, what = "UPI") {
+function copyButton(text, what) {
   // Browsers offer no clipboard to a page that came over plain HTTP from another machine.
   if (!navigator.clipboard) return null;
   async function onclick({ currentTarget: button }) {

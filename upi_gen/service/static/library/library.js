@@ -1,6 +1,6 @@
 // The Library view: search the stored records, and look at one.
 
-import { answerView, isInUse, sandboxBadge } from "../answer/answer.js";
+import { answerView, identifierOf, isInUse, sandboxBadge } from "../answer/answer.js";
 import { labelled } from "../answer/attributes.js";
 import { wording } from "../answer/findings.js";
 import { byId, counted, el, failure, placeholder, show, spaced } from "../widgets/dom.js";
@@ -40,8 +40,9 @@ async function find(query, page) {
   const total = Number(found.totalResults);
   if (!total) return show(hits, placeholder("Nothing matches", advice(found)));
   const wasPaging = hits.contains(document.activeElement);
-  const rows = found.records.map((each) => row(each, found.sandbox.includes(each.Identifier.UPI)));
-  show(hits, el("ul.hits", {}, rows), pager(query, page, total));
+  const rows = found.records.map((each) => row(each, found.sandbox.includes(identifierOf(each).code)));
+  const notes = found.notices.map((notice) => el("p.note", {}, wording(notice)));
+  show(hits, notes, el("ul.hits", {}, rows), pager(query, page, total));
   if (wasPaging) hits.querySelector("button").focus();
   if (total === 1) hits.querySelector("button").click();
 }
@@ -49,7 +50,7 @@ async function find(query, page) {
 const advice = ({ notices }) => (notices.length ? wording(notices[0]) : "Try fewer words.");
 
 function row(record, isSandbox) {
-  const { Header: header, Identifier: identifier } = record;
+  const [header, identifier] = [record.Header, identifierOf(record)];
   const product = [header?.AssetClass, header?.InstrumentType, header?.UseCase].join(" · ");
   function onclick({ currentTarget: button }) {
     for (const other of hits.querySelectorAll("[aria-current]")) other.ariaCurrent = null;
@@ -59,7 +60,7 @@ function row(record, isSandbox) {
   }
   const standing = !isInUse(identifier) && el("span.badge", {}, identifier.Status);
   const badge = isSandbox ? sandboxBadge() : standing;
-  const code = el("span", {}, el("code", {}, identifier.UPI), badge);
+  const code = el("span", {}, el("code", {}, identifier.code), badge);
   const value = ([label, text]) => el("span", {}, `${label} `, el("strong", {}, text));
   const values = el("small.values", {}, labelled(record.Attributes, catalog).map(value));
   const names = el("span", {}, spaced(product), values);
