@@ -5,32 +5,31 @@ not by a user, and when it is inferred, so that the answer can say so.
 """
 
 import re
-from itertools import product as combinations
 
 from attrs import evolve, frozen
 
 from codegen.composition import Composer
+from codegen.expressions import (
+    ALWAYS,
+    Condition,
+    Value,
+    first_of,
+    is_among,
+    is_equal,
+    is_given,
+    is_instance,
+    joined,
+    literal,
+    number,
+    within,
+)
 from codegen.model import Field, Part
 from codegen.naming import constant, identifier, prose, snake
 from codegen.tables import Row, grouped
 from codegen.vocabulary import EVIDENCE, CodeList, Lookup
 
-ALWAYS = "True"
+VERSION = "TemplateVersion"
 _PLACEHOLDER = re.compile(r"\{([^{}:]*)(?::([^{}]*))?\}")
-_MOST_COMBINATIONS = 1000
-
-
-@frozen
-class Value:
-    code: str
-    """A Python expression."""
-    possible: dict[str, Row] | None = None
-    """What it can be, each with the row that makes it so; None if that is open."""
-    text: str | None = None
-    """Set when it is always the same."""
-    optional: bool = False
-    inferred: tuple[str, ...] = ()
-    """Conditions, any of which makes it inferred."""
 
 
 @frozen
@@ -127,7 +126,7 @@ class Derivation:
             Output(
                 each.attribute,
                 f"{field.record}/{each.path}",
-                Value(each.attribute, optional=True, inferred=_within([name], each.value.inferred)),
+                Value(each.attribute, optional=True, inferred=within([name], each.value.inferred)),
                 each.rows,
             )
             for each in outputs
@@ -154,34 +153,26 @@ class Derivation:
         if rows[-1]["when"]:
             values.append(Value("None", {}, optional=True))
         conditions = [self._condition(row) for row in rows if row["when"]]
-        if not conditions:
-            (value,) = values
-            if value.text is not None or re.fullmatch(r"[\w.]+", value.code):
-                return value
-            self.lines.append(f"{variable} = {value.code}")
-            return evolve(value, code=variable)
-        choices = zip(values, conditions, strict=False)
-        chain = "".join(f"{value.code} if {condition} else " for value, condition in choices)
-        self.lines.append(f"{variable} = {chain}{values[-1].code}")
-        inferred: tuple[str, ...] = (ALWAYS,)
-        if not all(ALWAYS in value.inferred for value in values):
-            inferred = ()
-            for index, value in enumerate(values):
-                earlier = zip(conditions[:index], values, strict=False)
-                passed = [_negated(test) for test, each in earlier if ALWAYS not in each.inferred]
-                inferred += _within(passed + conditions[index : index + 1], value.inferred)
-        possible: dict[str, Row] | None = {}
-        for value in values:
-            possible = (
-                None if possible is None or value.possible is None else possible | value.possible
-            )
-        return Value(variable, possible, None, any(value.optional for value in values), inferred)
+        value = first_of(values, conditions) if conditions else values[0]
+        if value.text is not None or re.fullmatch(r"[\w.]+", value.code):
+            return value
+        mixed = value.numbers and value.annotation != "int"
+        self.lines.append(f"{variable}{f': {value.annotation}' if mixed else ''} = {value.code}")
+        return evolve(value, code=variable, pattern=None)
 
     def _value(self, row: Row) -> Value:
         if bool(row["template"]) == bool(row["rule"]):
             row.fail("template", "give either a template or a rule")
         value = self._template(row) if row["template"] else self._rule(row)
+        if value.text and self._is_number(row, value.text):
+            value = number(value.text, row)
         return evolve(value, inferred=(ALWAYS,)) if row["evidence"] == "inferred" else value
+
+    def _is_number(self, row: Row, text: str) -> bool:
+        """Digits are a number if the row's type is one, or if they are a version with no type."""
+        if not row["type"]:
+            return row["field"] == VERSION and text.isdigit()
+        return row.find("type", self.words.scalars, "type").kind == "integer" and text.isdigit()
 
     def _rule(self, row: Row) -> Value:
         call = self.composer.call(row, self.part, self.rows)
@@ -194,7 +185,7 @@ class Derivation:
         possible = row.find("type", self.words.lists, "code list").rows if row["type"] else None
         return Value(code, possible, None, call.rule.returns.endswith("| None"), inferred)
 
-    def _condition(self, row: Row) -> str:
+    def _condition(self, row: Row) -> Condition:
         if row["when"] in self.rows:
             subject, guards, fields = self._derived(row["when"]).code, [], []
         else:
@@ -202,28 +193,28 @@ class Derivation:
             names = row["when"].split(".")
             paths = [".".join([self.holder, *names[:count]]) for count in range(1, len(names) + 1)]
             outer = zip(paths[:-1], steps, strict=False)
-            guards = [f"{path} is not None" for path, step in outer if _optional(step)]
+            guards = [is_given(path) for path, step in outer if _optional(step)]
             subject, fields = paths[-1], steps[-1]
-        return " and ".join([*guards, self._test(row, subject, fields)])
+        return Condition.all_of([*guards, self._test(row, subject, fields)])
 
-    def _test(self, row: Row, subject: str, fields: list[Field]) -> str:
+    def _test(self, row: Row, subject: str, fields: list[Field]) -> Condition:
         wanted = row.phrases("is")
         parts = [field.type for field in fields if isinstance(field.type, Part)]
         if not wanted:
-            return f"{subject} is not None"
+            return is_given(subject)
         if parts:
             known = {each.cls for part in parts for each in part.values()}
             names = [row.one_of("is", known, f"class of {row['when']}", name) for name in wanted]
-            return f"isinstance({subject}, {' | '.join(names)})"
+            return is_instance(subject, names)
         if row["is"] in self.words.lists:
-            return f"{subject} in lists.{constant(row['is'])}"
+            return is_among(subject, f"lists.{constant(row['is'])}")
         if lookup := self.words.lookups.get(row["is"]):
-            return f"{subject} in {lookup.module}.{constant(lookup.name)}"
+            return is_among(subject, f"{lookup.module}.{constant(lookup.name)}")
         possible = self._named(row, row["when"], "when").possible
         for name in wanted if possible is not None else ():
             row.one_of("is", possible or (), f"value of {row['when']}", name)
         return (
-            f"{subject} == {wanted[0]!r}" if len(wanted) == 1 else f"{subject} in {tuple(wanted)}"
+            is_among(subject, repr(tuple(wanted))) if wanted[1:] else is_equal(subject, wanted[0])
         )
 
     def _template(self, row: Row) -> Value:
@@ -232,13 +223,13 @@ class Derivation:
         words = [self._word(row, word) for word in row["template"].split(" ")]
         if len(words) == 1:
             return words[0]
-        space = _text(" ", row)
+        space = literal(" ", row)
         if not any(word.optional for word in words):
-            return _joined([piece for word in words for piece in (space, word)][1:], row)
+            return joined([piece for word in words for piece in (space, word)][1:], row)
         runs: list[Value] = []
         for word in words:
             if runs and runs[-1].text is not None and word.text is not None:
-                word = _joined([runs.pop(), space, word], row)
+                word = joined([runs.pop(), space, word], row)
             runs.append(word)
         code = f"words({', '.join(run.code for run in runs)})"
         return Value(code, inferred=tuple(each for run in runs for each in run.inferred))
@@ -247,16 +238,16 @@ class Derivation:
         pieces, end = [], 0
         for match in _PLACEHOLDER.finditer(word):
             pieces += [
-                _text(word[end : match.start()], row),
+                literal(word[end : match.start()], row),
                 self._placeholder(row, *match.groups()),
             ]
             end = match.end()
-        pieces = [piece for piece in [*pieces, _text(word[end:], row)] if piece.text != ""]
+        pieces = [piece for piece in [*pieces, literal(word[end:], row)] if piece.text != ""]
         if len(pieces) != 1 and any(piece.optional for piece in pieces):
             row.fail(
                 "template", f"{word} joins a value that {self.part.name} may lack to other text"
             )
-        return pieces[0] if len(pieces) == 1 else _joined(pieces, row)
+        return pieces[0] if len(pieces) == 1 else joined(pieces, row)
 
     def _placeholder(self, row: Row, name: str, table: str | None) -> Value:
         value = self._named(row, name, "template")
@@ -276,7 +267,7 @@ class Derivation:
             always = all(doubtful) and not value.optional
             inferred += (ALWAYS if always else f"{value.code} in {reference}_INFERRED",)
         if value.text is not None and possible:
-            return evolve(_text(lookup.results[value.text], row), inferred=inferred)
+            return evolve(literal(lookup.results[value.text], row), inferred=inferred)
         code = f"{reference}.get({value.code})" if value.optional else f"{reference}[{value.code}]"
         return Value(code, possible, None, value.optional, inferred)
 
@@ -338,41 +329,3 @@ class Derivation:
 
 def _optional(fields: list[Field]) -> bool:
     return any(field.optional for field in fields)
-
-
-def _text(text: str, row: Row) -> Value:
-    return Value(repr(text), {text: row}, text)
-
-
-def _joined(pieces: list[Value], row: Row) -> Value:
-    inferred = tuple(each for piece in pieces for each in piece.inferred)
-    if all(piece.text is not None for piece in pieces):
-        return evolve(_text("".join(piece.text or "" for piece in pieces), row), inferred=inferred)
-    parts = [piece.text if piece.text is not None else _embedded(piece.code) for piece in pieces]
-    count = 1
-    for piece in pieces:
-        count *= len(piece.possible) if piece.possible is not None else _MOST_COMBINATIONS + 1
-    possible = None
-    if count <= _MOST_COMBINATIONS:
-        possible = {
-            "".join(each): row for each in combinations(*(piece.possible or () for piece in pieces))
-        }
-    return Value(f"f{''.join(parts)!r}", possible, inferred=inferred)
-
-
-def _embedded(code: str) -> str:
-    """An expression as a part of an f-string, which it may itself be."""
-    return code[2:-1] if code.startswith(("f'", 'f"')) else f"{{{code}}}"
-
-
-def _negated(condition: str) -> str:
-    for test, opposite in ((" == ", " != "), (" in ", " not in ")):
-        if test in condition and " and " not in condition:
-            return condition.replace(test, opposite, 1)
-    return f"not ({condition})"
-
-
-def _within(conditions: list[str], inferred: tuple[str, ...]) -> tuple[str, ...]:
-    if ALWAYS in inferred:
-        return (" and ".join(conditions) or ALWAYS,)
-    return tuple(" and ".join([*conditions, each]) for each in inferred)

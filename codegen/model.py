@@ -41,6 +41,10 @@ class Call:
     each: bool = False
     """The first attribute is a list, and the rule is called for each of its items."""
 
+    @property
+    def is_check(self) -> bool:
+        return "at" in self.row.cells
+
     def written(self, arguments: list[str]) -> str:
         reference = ["reference"] if self.rule.takes_reference else []
         return f"{self.rule.name}({', '.join([*arguments, *self.using, *reference])})"
@@ -77,6 +81,13 @@ class Part:
             if isinstance(part, Part) and part.kind == "block"
         ]
 
+    def walk(self) -> Iterator["Part"]:
+        """This part and every part within it, the inner ones first."""
+        for field in self.fields:
+            if isinstance(field.type, Part):
+                yield from field.type.walk()
+        yield self
+
     def values(self) -> Iterator["Part"]:
         """The parts with a class that a value of this part can be."""
         if self.cls:
@@ -112,6 +123,11 @@ class Product:
     part: Part
     former: Row | None = None
     """Its row of `former-layouts.csv`, if it has one."""
+
+    @property
+    def family(self) -> str:
+        """The package of its asset class at its level."""
+        return self.module.rsplit(".", 2)[0]
 
 
 @frozen(eq=False)

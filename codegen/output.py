@@ -44,11 +44,11 @@ def render(root: Path) -> dict[str, str]:
     """The files that come straight from the tables, before they are formatted."""
     composer = Composer(root)
     spec = composer.compose()
-    files = {f"upi_gen/codes/{name}": text for name, text in render_codes(spec.vocabulary)}
+    files = {f"upi_gen/codes/{name}": text for name, text in render_codes(spec)}
     files["upi_gen/codes/spellings.py"] = render_spellings(root / "spec", spec)
-    files |= {f"upi_gen/products/{name}": text for name, text in render_products(composer, spec)}
-    examples = read_examples(composer.folder, spec)
-    files["upi_gen/products/starters.py"] = render_starters(examples.values())
+    products = dict(render_products(composer, spec))
+    products |= render_starters(spec, read_examples(composer.folder, spec).values())
+    files |= {f"upi_gen/products/{name}": text for name, text in products.items()}
     return files | {"docs/codes.md": render_messages(spec.vocabulary)}
 
 

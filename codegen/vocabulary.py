@@ -6,7 +6,7 @@ from string import Formatter
 
 from attrs import frozen
 
-from codegen.naming import constant, identifier
+from codegen.naming import constant, identifier, prose
 from codegen.tables import Row, grouped, keyed, read_folder, read_table
 
 EVIDENCE = ("issued", "document", "inferred")
@@ -65,6 +65,8 @@ class Vocabulary:
     cfi_fields: dict[str, str]
     """The field behind each lookup of CFI letters."""
     glossary: dict[str, Row]
+    meanings: dict[tuple[str, str], str]
+    """By enum and value. The empty value stands for the enum itself."""
     messages: dict[str, Row]
     wordings: list[Row]
 
@@ -119,6 +121,7 @@ def read_vocabulary(spec: Path) -> Vocabulary:
             name: rows[0].one_of("field", glossary, "field") for name, rows in letters.items()
         },
         glossary=glossary,
+        meanings=_meanings(read_table(spec, "glossary-values.csv", "enum value meaning"), lists),
         messages=messages,
         wordings=wordings,
     )
@@ -185,6 +188,17 @@ def _read_scalars(spec: Path, lists: dict[str, CodeList]) -> dict[str, Scalar]:
         )
         scalars[name] = Scalar(name, row.one_of("kind", _KINDS, "kind"), row, item)
     return scalars
+
+
+def _meanings(rows: list[Row], lists: dict[str, CodeList]) -> dict[tuple[str, str], str]:
+    meanings = {}
+    for enum, own in grouped(rows, "enum").items():
+        own[0].one_of("enum", {codes.enum for codes in lists.values()}, "enum")
+        values = {value for codes in lists.values() if codes.enum == enum for value in codes.rows}
+        for row in own:
+            row.required("meaning")
+            meanings[enum, row.one_of("value", {"", *values}, enum)] = prose(row, "meaning")
+    return meanings
 
 
 def _by_position(letters: list[Row], groups: dict[str, Row]) -> dict[str, list[Row]]:

@@ -2,23 +2,29 @@
 
 from collections.abc import Iterator
 
-from codegen.naming import constant
-from codegen.render import heading, sequence
-from codegen.vocabulary import CodeList, Lookup, Scalar, Vocabulary
+from codegen.model import Part, Spec
+from codegen.naming import constant, snake
+from codegen.render import Attribute, documented_class, heading, sequence
+from codegen.vocabulary import CodeList, Lookup, Vocabulary
 
 _TABLE = "Mapping[str | None, str]"
 
 
-def render_codes(words: Vocabulary) -> Iterator[tuple[str, str]]:
+def render_codes(spec: Spec) -> Iterator[tuple[str, str]]:
+    words = spec.vocabulary
     yield "__init__.py", _enums(words)
-    yield "lists.py", _lists(words)
     for codes in words.lists.values():
         if codes.own_table:
             summary = (
                 f"Today's {codes.name.replace('_', ' ')}, spelt exactly as the DSB spells them."
             )
             text = heading(f"spec/codes/{codes.name}.csv", summary)
-            yield f"{codes.name}.py", f"{text}VALUES = {_current(codes)}\n"
+            yield f"{codes.name}.py", f"{text}VALUES = {current_values(codes)}\n"
+    for module, leaves in {
+        tree_module(each): each.leaves for each in spec.parts if each.leaves
+    }.items():
+        text = heading("spec/trees/", "Every place in the tree, from its top level down.")
+        yield f"{module}.py", f"{text}LEAVES = {leaves!r}\n"
     yield "lookups.py", _lookups(words)
     for package in filter(None, words.packages.values()):
         summary = "The lookups that one level alone needs."
@@ -37,63 +43,25 @@ def enums(words: Vocabulary) -> dict[str, list[str]]:
     return {name: list(values) for name, values in sorted(found.items())}
 
 
+def tree_module(tree: Part) -> str:
+    return f"{snake(tree.cls)}_tree"
+
+
 def _enums(words: Vocabulary) -> str:
     summary = "The short code lists, as enums. A product may take only some of an enum's values."
-    text = heading("spec/codes.csv", summary) + "from enum import StrEnum\n"
+    text = heading("spec/codes.csv and spec/glossary-values.csv", summary)
+    text += "from enum import StrEnum\n"
     for name, values in enums(words).items():
-        text += f"class {name}(StrEnum):\n"
-        text += "".join(f"    {constant(value)} = {value!r}\n" for value in values)
+        members = [
+            Attribute(constant(value), f" = {value!r}", words.meanings.get((name, value), ""))
+            for value in values
+        ]
+        text += documented_class(f"{name}(StrEnum)", words.meanings.get((name, ""), name), members)
     return text
 
 
-def _current(codes: CodeList) -> str:
+def current_values(codes: CodeList) -> str:
     return sequence([repr(value) for value, row in codes.own.items() if not row["retired"]])
-
-
-def _lists(words: Vocabulary) -> str:
-    text = heading("spec/code-lists.csv and spec/types.csv", "What each kind of field may hold.")
-    modules = [codes.name for codes in words.lists.values() if codes.own_table]
-    text += f"from upi_gen.codes import {', '.join([*enums(words), *modules])}\n"
-    text += (
-        "from upi_gen.wire.kinds import Codes, Date, Integer, ListOf, Number, Retirement, Text\n\n"
-    )
-    for name, row in words.retirements.items():
-        arguments = f"{row.required('date')!r}, {row.required('successor')!r}"
-        text += f"RETIRED_{constant(name)} = Retirement({arguments})\n"
-    text += "\n" + "".join(f"{constant(n)} = {_codes(each)}\n" for n, each in words.lists.items())
-    # A boolean field is always fixed, so it needs no kind of its own.
-    scalars = [each for each in words.scalars.values() if each.kind != "boolean"]
-    return text + "\n" + "".join(f"{constant(each.name)} = {_scalar(each)}\n" for each in scalars)
-
-
-def _scalar(scalar: Scalar) -> str:
-    row = scalar.row
-    if scalar.kind == "text":
-        return f"Text({row['pattern']!r}, {scalar.name!r})" if row["pattern"] else "Text()"
-    if scalar.kind == "date":
-        return f"Date({row.day('minimum')!r}, {row.day('maximum')!r})"
-    if scalar.item:
-        return f"ListOf({constant(scalar.item.name)}{', unique=False' * bool(row['repeats'])})"
-    arguments = [str(row.integer("minimum")), str(row.integer("maximum"))]
-    arguments += ["nonzero=True"] if row["nonzero"] else []
-    if scalar.kind == "number" and (row["digits"] or row["places"]):
-        arguments += [f"{column}={row.integer(column)}" for column in ("digits", "places")]
-    return f"{scalar.kind.title()}({', '.join(arguments)})"
-
-
-def _codes(codes: CodeList) -> str:
-    values = [f"{constant(each.name)}.values" for each in codes.includes]
-    if codes.own:
-        values.append(f"{codes.name}.VALUES" if codes.own_table else _current(codes))
-    arguments = [repr(codes.name), " + ".join(values), *filter(None, [codes.enum])]
-    retired = [
-        f"{value!r}: RETIRED_{constant(row['retired'])}"
-        for value, row in codes.rows.items()
-        if row["retired"]
-    ]
-    if retired:
-        arguments.append(f"retired={{{', '.join(retired)}}}")
-    return f"Codes({', '.join(arguments)})"
 
 
 def _tables(lookups: list[Lookup]) -> str:

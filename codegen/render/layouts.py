@@ -3,27 +3,40 @@
 from codegen.model import Call, Field, Part
 from codegen.naming import constant
 from codegen.render import sequence
+from codegen.render.codes import tree_module
+from codegen.render.sharing import Run, Sharing, runs
 from codegen.vocabulary import CodeList, Scalar, Vocabulary
 
 
-def parts_module(package: str) -> str:
-    """The module of the parts that one level is the first to use."""
-    return f"{package}_parts" if package else "parts"
-
-
 class Layouts:
-    """Writes layouts for one module, which may be one of those that hold the shared parts."""
+    """Writes layouts, which name whatever is shared and spell out the rest."""
 
-    def __init__(self, words: Vocabulary, module: str) -> None:
+    def __init__(self, words: Vocabulary, sharing: Sharing) -> None:
         self.words = words
-        self.module = module
+        self.sharing = sharing
 
     def of(self, part: Part) -> str:
         if part.kind == "tree":
             levels = sequence([self._field(field) for field in part.fields])
-            return f"Tree({part.cls}, {levels}, {sequence([repr(leaf) for leaf in part.leaves])})"
+            return f"Tree({part.cls}, {levels}, {tree_module(part)}.LEAVES)"
         branches = [self._branch(part, title) for title in part.branches]
         return branches[0] if len(branches) == 1 else f"Choice({sequence(branches)})"
+
+    def definition(self, shared: Part | Run) -> str:
+        if isinstance(shared, Run):
+            return f"{shared.name} = {sequence(list(map(_call, shared.calls)))}\n"
+        return f"# {shared.description}\n{constant(shared.name)} = {self.of(shared)}\n"
+
+    def _calls(self, calls: tuple[Call, ...]) -> str:
+        items: list[str] = []
+        for run in runs(calls):
+            if run not in self.sharing.homes:
+                items += map(_call, run.calls)
+            elif run.calls == calls:
+                return run.name
+            else:
+                items.append(f"*{run.name}")
+        return sequence(items)
 
     def _branch(self, part: Part, title: str) -> str:
         arguments = [
@@ -31,9 +44,9 @@ class Layouts:
             sequence([self._field(each) for each in part.branches[title]]),
         ]
         if part.checks:
-            arguments.append(f"checks={sequence([_call('Check', each) for each in part.checks])}")
+            arguments.append(f"checks={self._calls(part.checks)}")
         if part.steps:
-            arguments.append(f"steps={sequence([_call('Step', each) for each in part.steps])}")
+            arguments.append(f"steps={self._calls(part.steps)}")
         if title:
             arguments.append(f"title={title!r}")
         if part.kind in ("product", "block"):
@@ -51,10 +64,8 @@ class Layouts:
 
     def _type(self, field: Field) -> str:
         if isinstance(field.type, Part):
-            if field.type.kind == "block":
-                return f"_{constant(field.attribute)}"
-            module = parts_module(field.type.package)
-            return f"{module}." * (module != self.module) + constant(field.type.name)
+            name = field.type.name
+            return f"{name}.LAYOUT" if field.type.kind == "block" else constant(name)
         if field.fixed or field.type is None:
             return self._fixed(field)
         return f"lists.{constant(field.type.name)}"
@@ -79,10 +90,11 @@ class Layouts:
         return f"Fixed({', '.join(arguments)})"
 
 
-def _call(cls: str, call: Call) -> str:
+def _call(call: Call) -> str:
     arguments = [call.rule.name, repr(call.on)]
-    arguments += [f"at={call.row['at']!r}"] if "at" in call.row.cells else []
+    arguments += [f"at={call.row['at']!r}"] if call.is_check else []
     arguments += [f"using={sequence(list(call.using))}"] if call.using else []
     arguments += ["reference=True"] if call.rule.takes_reference else []
     arguments += ["each=True"] if call.each else []
+    cls = "Check" if call.is_check else "Step"
     return f"{cls}({', '.join(arguments)}, source={call.row['source']!r})"

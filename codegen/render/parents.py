@@ -2,35 +2,53 @@
 
 from collections.abc import Iterator
 
-from codegen.model import Call, Field, Parent, Part
+from codegen.model import Call, Field, Parent, Part, Spec
+from codegen.render import body
 
 MODULE = "upi"
 """What a product's module calls its parent's."""
 
 
+def block_parents(spec: Spec) -> dict[Part, tuple[Part, Parent]]:
+    """The block of the parent that each block maps to: the one under the same attribute."""
+    found: dict[Part, tuple[Part, Parent]] = {}
+    for product in spec.products:
+        if parent := spec.parents.get(product.name):
+            blocks = {field.attribute: block for field, block in parent.product.part.blocks}
+            for field, block in product.part.blocks:
+                target = parent.row.find("parent", blocks, "block", field.attribute)
+                if (first := found.setdefault(block, (target, parent))[0]) is not target:
+                    field.row.fail("type", f"it maps to both {first.name} and {target.name}")
+    return found
+
+
+def render_block_parent(block: Part, target: Part, parent: Parent) -> str:
+    cls = f"{target.name}.{target.cls}"
+    arguments = _restated(block, target, "block", parent)
+    return f"def parent(block: {block.cls}) -> {cls}:\n    return {cls}({arguments})\n"
+
+
 def render_parent(part: Part, parent: Parent) -> str:
-    blocks = {field.attribute: block for field, block in parent.product.part.blocks}
-    text = ""
-    checks: list[str] = []
-    for field, block in part.blocks:
-        target = blocks[parent.row.one_of("parent", blocks, "block", field.attribute)]
-        text += f"def _parent_{field.attribute}(block: {block.cls}) -> {MODULE}.{target.cls}:\n"
-        text += f"    return {_restated(block, target, 'block', parent)}\n"
-        checks += (line for call in block.mappings for line in _check(field, block, call))
-    lines = [f"return {_restated(part, parent.product.part, 'request', parent)}"]
+    checks = [
+        line
+        for field, block in part.blocks
+        for call in block.mappings
+        for line in _check(field, block, call)
+    ]
+    lines = [f"return {MODULE}.Request({_restated(part, parent.product.part, 'request', parent)})"]
     if checks:
         refusal = ["if problems:", "    return Rejection(tuple(problems))"]
         lines = ["problems = []", *checks, *refusal, *lines]
-    text += f"def parent(request: Request) -> {MODULE}.Request{' | Rejection' * bool(checks)}:\n"
-    return text + "".join(f"    {line}\n" for line in lines)
+    text = f"def parent(request: Request) -> {MODULE}.Request{' | Rejection' * bool(checks)}:\n"
+    return text + body(lines)
 
 
 def _restated(part: Part, target: Part, given: str, parent: Parent) -> str:
     """An attribute of the parent comes from its row, or else from the one of the same name."""
     values = {field.attribute: f"{given}.{field.attribute}" for field in part.fields}
-    for field, _ in part.blocks:
+    for field, block in part.blocks:
         value = values[field.attribute]
-        values[field.attribute] = f"_parent_{field.attribute}({value}) if {value} else None"
+        values[field.attribute] = f"{block.name}.parent({value}) if {value} else None"
     wanted = [field.attribute for field in target.fields if field.attribute]
     for call in part.mappings:
         if call.row["attribute"]:
@@ -39,7 +57,7 @@ def _restated(part: Part, target: Part, given: str, parent: Parent) -> str:
     for name in wanted:
         if name not in values:
             parent.row.fail("parent", f"nothing in {part.name} maps to {name} of {target.name}")
-    return f"{MODULE}.{target.cls}({', '.join(f'{name}={values[name]}' for name in wanted)})"
+    return ", ".join(f"{name}={values[name]}" for name in wanted)
 
 
 def _check(field: Field, block: Part, call: Call) -> Iterator[str]:

@@ -10,9 +10,8 @@ from tests.support.mutations import nodes, pointer, replaced
 from tests.support.requests import SOFR, leg, problems, record, rejection
 from tests.support.samples import Sampler
 from upi_gen import request_from_record
-from upi_gen.codes import lists
 from upi_gen.pipeline.catalog import load
-from upi_gen.products import PRODUCTS
+from upi_gen.products import PRODUCTS, lists
 
 SAMPLER = Sampler()
 REFERENCE = SAMPLER.reference

@@ -1,14 +1,20 @@
 """What a type checker sees of a product, and what Python loads of the others."""
 
 import json
+import pydoc
 import re
 import subprocess
 import sys
+from enum import StrEnum
 
 import pytest
+from attrs import fields_dict
 
 from tests.support.commands import ROOT, environment
 from tests.support.requests import SCHEDULE, SOFR, leg, request
+from tests.support.samples import parts_of
+from upi_gen import codes
+from upi_gen.pipeline.catalog import load, products
 
 PROGRAM = """\
 from upi_gen import resolve
@@ -72,4 +78,36 @@ def test_resolving_one_request_imports_only_that_products_module():
     output = subprocess.check_output([sys.executable, "-c", program], env=environment())
     prefix = "upi_gen.products."
     loaded = {name.removeprefix(prefix) for name in json.loads(output) if name.startswith(prefix)}
-    assert loaded == {"parts", "rates", "rates.swap", "rates.swap.fixed_float"}
+    assert loaded == {
+        "lists",
+        "parts",
+        "rates",
+        "rates.parts",
+        "rates.swap",
+        "rates.swap.fixed_float",
+    }
+
+
+def test_no_generated_module_of_products_is_long():
+    lengths = {
+        path.relative_to(ROOT): path.read_text(encoding="utf-8").count("\n")
+        for path in (ROOT / "upi_gen/products").rglob("*.py")
+    }
+    assert {path: lines for path, lines in lengths.items() if lines >= 700} == {}
+
+
+def test_help_says_what_each_field_of_a_request_means_and_takes():
+    shown = pydoc.render_doc(load("Rates.Swap.Basis").request)
+    assert "notional_schedule: How the notional changes" in shown
+    assert "Takes CASH or PHYS." in shown
+    for product in products():
+        for cls in (part.cls for part in parts_of(product.layout) if part.block):
+            for name in fields_dict(cls):
+                assert re.search(rf"^ +{name}: \w", cls.__doc__, re.MULTILINE), (cls, name)
+
+
+def test_help_says_what_each_member_of_an_enum_means():
+    assert "PUTO: A put: the right to sell." in pydoc.render_doc(codes.OptionType)
+    for enum in StrEnum.__subclasses__():
+        for name in enum.__members__ if enum.__module__ == codes.__name__ else ():
+            assert re.search(rf"^ +{name}: \w", enum.__doc__, re.MULTILINE), (enum, name)

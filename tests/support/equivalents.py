@@ -4,7 +4,8 @@ from attrs import evolve, fields_dict, has
 
 from tests.support.mutations import nodes, replaced
 from upi_gen import to_json, validate
-from upi_gen.codes import OptionType, lists
+from upi_gen.codes import OptionType
+from upi_gen.products import lists
 from upi_gen.values import CommodityLeg, RateLeg
 
 _DAYS_IN = {"DAYS": 1, "WEEK": 7, "MNTH": 30, "YEAR": 365}

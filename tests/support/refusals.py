@@ -4,7 +4,7 @@ This is a second reading of the documents, apart from `upi_gen.rules`.
 """
 
 from tests.support.mutations import nodes
-from upi_gen.codes.lists import CREDIT_INDICES
+from upi_gen.products.lists import CREDIT_INDICES
 
 _TERM = "UnderlyingInstrumentIndexTerm"
 _NUMBERS = ("UnderlyingCreditIndexSeries", "UnderlyingCreditIndexVersion")

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from upi_gen.codes import lists
+from upi_gen.products import lists
 from upi_gen.trades.cells import Typed, UnreadableError, words_of
 from upi_gen.trades.notation import Notation, read_date, read_number, split_list
 

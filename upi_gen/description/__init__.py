@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 from upi_gen.description.fields import Entry, entries_of
 from upi_gen.description.wording import either
-from upi_gen.pipeline.catalog import example
+from upi_gen.pipeline.catalog import example, example_underliers, has_example
 from upi_gen.pipeline.conversion import to_json
 from upi_gen.pipeline.explanation import summary_of
 from upi_gen.pipeline.resolve import resolve
-from upi_gen.products.starters import STARTERS, UNDERLIERS
 from upi_gen.reference import InMemoryReference, Json
 from upi_gen.wire.layout import Check, Part, Step, keys, walk
 from upi_gen.wire.product import DerivedField, Product
@@ -53,7 +52,7 @@ class Description(NamedTuple):
 
 
 def describe(product: Product) -> Description:
-    request = example(product) if product.name in STARTERS else None
+    request = example(product) if has_example(product.name) else None
     record = _record_of(product.name) if request else {}
     rules = list(_rules(product.layout, ()))
     return Description(
@@ -64,7 +63,7 @@ def describe(product: Product) -> Description:
         steps=_merged([each for each in rules if isinstance(each[0], Step)]),
         derived=tuple(_derived(field, record) for field in product.derived_fields),
         example=request,
-        underliers=tuple(UNDERLIERS.get(product.name, ())),
+        underliers=tuple(example_underliers(product.name)),
     )
 
 
@@ -79,7 +78,7 @@ def _remarks(product: Product) -> Iterator[str]:
 
 def _record_of(name: str) -> Json:
     """The record of a product's example. The swap under a swaption is another such record."""
-    swaps = UNDERLIERS.get(name, {}).items()
+    swaps = example_underliers(name).items()
     stored = [_record_of(swap) | {"Identifier": {"UPI": upi}} for upi, swap in swaps]
     result = resolve(example(name), InMemoryReference(stored))
     return result.map(lambda resolution: to_json(resolution.record)).value_or({})

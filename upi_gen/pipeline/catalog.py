@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from functools import cache
 from importlib import import_module
+from types import ModuleType
 
 from returns.result import Failure, Result, Success
 
@@ -42,11 +43,24 @@ def example(product: Product | str) -> Json:
     >>> example("Rates.Swap.Fixed_Float")["Attributes"]["UnderlierID"]
     'EUR-EURIBOR'
     """
-    from upi_gen.products.starters import STARTERS
-
     name = product if isinstance(product, str) else product.name
     header = dict(zip(HEADER_FIELDS, PRODUCTS[name].header, strict=True))
-    return {"Header": header, "Attributes": deepcopy(STARTERS[name])}
+    return {"Header": header, "Attributes": deepcopy(_starters(name).STARTERS[name])}
+
+
+def has_example(name: str) -> bool:
+    return name in _starters(name).STARTERS
+
+
+def example_underliers(name: str) -> Mapping[str, str]:
+    """The codes that a product's example refers to, each with the product whose example has it."""
+    underliers: Mapping[str, str] = _starters(name).UNDERLIERS.get(name, {})
+    return underliers
+
+
+def _starters(name: str) -> ModuleType:
+    asset_class = PRODUCTS[name].module.rsplit(".", 2)[0]
+    return import_module(f"upi_gen.products.{asset_class}.starters")
 
 
 def product_named(name: str) -> Result[Product, Rejection]:

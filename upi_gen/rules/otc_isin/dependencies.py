@@ -4,8 +4,9 @@ The flat layout has one list of indices for every asset class. A published index
 code list. A proprietary one is told by the reference data, and may be of any class without it.
 """
 
+from collections.abc import Container
+
 from upi_gen.codes import Seniority, TermUnit
-from upi_gen.codes.lists import COMMODITY_INDICES, CREDIT_INDICES
 from upi_gen.otc_isin.values import LegPrices, Names, PricedCommodity, RateSet
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import Reference
@@ -37,10 +38,10 @@ def check_seniority(
 
 
 def check_index_term(
-    term: Term | None, indices: Names | None, proprietary: Names | None
+    term: Term | None, indices: Names | None, proprietary: Names | None, credit: Container[str]
 ) -> Problem | None:
     """A term goes with an index. A credit or proprietary index needs one, and any other's is 0."""
-    if proprietary or _credit(indices):
+    if proprietary or _among(credit, indices):
         return None if term else problem("index_needs", what="Underlying Instrument Index Term")
     if term is None:
         return None
@@ -69,6 +70,7 @@ def check_mixed_series(
     indices: Names | None,
     proprietary: Names | None,
     what: str,
+    credit: Container[str],
     reference: Reference,
 ) -> Problem | None:
     """Among indices of any asset class, the credit ones decide the series and the version."""
@@ -76,20 +78,20 @@ def check_mixed_series(
     surely = [name for name in perhaps if _CREDIT in (reference.index_classes(name) or ())]
     if number is None and perhaps and not surely:
         return None
-    return check_credit_series(number, _credit(indices), perhaps, what)
+    return check_credit_series(number, _among(credit, indices), perhaps, what)
 
 
 def check_commodity_underlier(
     leg: PricedCommodity | None,
     indices: Names | None,
     proprietary: Names | None,
+    commodity: Container[str],
     reference: Reference,
 ) -> Problem | None:
     """A base product needs the index OTHER, a proprietary index or a commodity reference price."""
     if leg is None or leg.prices or _perhaps_of(_COMMODITIES, proprietary, reference):
         return None
-    has_index = any(name in COMMODITY_INDICES for name in indices or ())
-    return None if has_index else problem("no_commodity_underlier")
+    return None if _among(commodity, indices) else problem("no_commodity_underlier")
 
 
 def check_first_leg_priced(
@@ -118,8 +120,8 @@ def default_index_term(
     return term or Term(0, TermUnit.DAYS), indices, proprietary
 
 
-def _credit(indices: Names | None) -> Names:
-    return tuple(name for name in indices or () if name in CREDIT_INDICES)
+def _among(codes: Container[str], indices: Names | None) -> Names:
+    return tuple(name for name in indices or () if name in codes)
 
 
 def _perhaps_of(asset_class: str, proprietary: Names | None, reference: Reference) -> Names:

@@ -3,9 +3,10 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Trigger, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.commodities.parts import COMMODITY, COMMODITY_PRICE
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of, words
@@ -16,12 +17,23 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Commodities : Forward : Forward, as a caller states it."""
+    """Commodities : Forward : Forward, as a caller states it.
+
+    Attributes:
+        underlier: The rate or commodity price, by its name in the DSB's list. Takes a commodity reference price.
+        commodity: The top level of the commodity tree. Takes a place in the commodity tree.
+        trigger: What the payout follows. Takes FORWARD_PRICE_OF_UNDERLYING_INSTRUMENT, CONTRACT_FOR_DIFFERENCE_CFD or SPREADBETS.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS.
+    """
 
     underlier: CommodityPrice
+    """The rate or commodity price, by its name in the DSB's list. Takes a commodity reference price."""
     commodity: Commodity
+    """The top level of the commodity tree. Takes a place in the commodity tree."""
     trigger: Trigger
+    """What the payout follows. Takes FORWARD_PRICE_OF_UNDERLYING_INSTRUMENT, CONTRACT_FOR_DIFFERENCE_CFD or SPREADBETS."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS."""
 
 
 @frozen(kw_only=True)
@@ -76,8 +88,8 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlier", parts.COMMODITY_PRICE, "", ""),
-            Field("commodity", parts.COMMODITY, "BaseProduct", ""),
+            Field("underlier", COMMODITY_PRICE, "", ""),
+            Field("commodity", COMMODITY, "BaseProduct", ""),
             Field(
                 "trigger", lists.FORWARD_TRIGGERS, "ReturnorPayoutTrigger", "ReturnorPayoutTrigger"
             ),

@@ -3,9 +3,10 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Trigger, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.commodities.parts import COMMODITY, COMMODITY_OR_BASKET
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of, words
@@ -16,13 +17,26 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Commodities : Forward : Non_Standard, as a caller states it."""
+    """Commodities : Forward : Non_Standard, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        underlier: What the product, or its first leg, is on. Takes one commodity price, one index or a basket.
+        commodity: The top level of the commodity tree. Takes a place in the commodity tree.
+        trigger: What the payout follows. Takes FORWARD_PRICE_OF_UNDERLYING_INSTRUMENT, CONTRACT_FOR_DIFFERENCE_CFD or SPREADBETS.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     underlier: CommodityPrice | CommodityIndex | ProprietaryIndex | Basket
+    """What the product, or its first leg, is on. Takes one commodity price, one index or a basket."""
     commodity: Commodity
+    """The top level of the commodity tree. Takes a place in the commodity tree."""
     trigger: Trigger
+    """What the payout follows. Takes FORWARD_PRICE_OF_UNDERLYING_INSTRUMENT, CONTRACT_FOR_DIFFERENCE_CFD or SPREADBETS."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS."""
 
 
 @frozen(kw_only=True)
@@ -76,8 +90,8 @@ PRODUCT = Product(
         Request,
         (
             Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-            Field("underlier", parts.COMMODITY_OR_BASKET, "Underlying", "Underlying"),
-            Field("commodity", parts.COMMODITY, "BaseProduct", ""),
+            Field("underlier", COMMODITY_OR_BASKET, "Underlying", "Underlying"),
+            Field("commodity", COMMODITY, "BaseProduct", ""),
             Field(
                 "trigger", lists.FORWARD_TRIGGERS, "ReturnorPayoutTrigger", "ReturnorPayoutTrigger"
             ),

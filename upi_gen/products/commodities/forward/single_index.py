@@ -3,9 +3,10 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Trigger, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.commodities.parts import COMMODITY_INDEX
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
@@ -16,12 +17,23 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Commodities : Forward : Single_Index, as a caller states it."""
+    """Commodities : Forward : Single_Index, as a caller states it.
+
+    Attributes:
+        base_product: The top level of the commodity tree. Takes AGRI, NRGY, ENVR, FRGT, FRTL, INDP, INFL, OEST, METL, MCEX, PAPR, POLY, OTHC or OTHR.
+        underlier: What the product, or its first leg, is on. Takes a commodity index.
+        trigger: What the payout follows. Takes FORWARD_PRICE_OF_UNDERLYING_INSTRUMENT, CONTRACT_FOR_DIFFERENCE_CFD or SPREADBETS.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS.
+    """
 
     base_product: str
+    """The top level of the commodity tree. Takes AGRI, NRGY, ENVR, FRGT, FRTL, INDP, INFL, OEST, METL, MCEX, PAPR, POLY, OTHC or OTHR."""
     underlier: CommodityIndex | ProprietaryIndex
+    """What the product, or its first leg, is on. Takes a commodity index."""
     trigger: Trigger
+    """What the payout follows. Takes FORWARD_PRICE_OF_UNDERLYING_INSTRUMENT, CONTRACT_FOR_DIFFERENCE_CFD or SPREADBETS."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS."""
 
 
 @frozen(kw_only=True)
@@ -68,7 +80,7 @@ PRODUCT = Product(
         Request,
         (
             Field("base_product", lists.BASE_PRODUCTS, "BaseProduct", "BaseProduct"),
-            Field("underlier", parts.COMMODITY_INDEX, "Underlying", "Underlying"),
+            Field("underlier", COMMODITY_INDEX, "Underlying", "Underlying"),
             Field(
                 "trigger", lists.FORWARD_TRIGGERS, "ReturnorPayoutTrigger", "ReturnorPayoutTrigger"
             ),

@@ -3,9 +3,10 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.commodities.parts import COMMODITY, COMMODITY_PRICE
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of, words
@@ -16,14 +17,29 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Commodities : Option : Option, as a caller states it."""
+    """Commodities : Option : Option, as a caller states it.
+
+    Attributes:
+        underlier: The rate or commodity price, by its name in the DSB's list. Takes a commodity reference price.
+        commodity: The top level of the commodity tree. Takes a place in the commodity tree.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+        valuation: How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     underlier: CommodityPrice
+    """The rate or commodity price, by its name in the DSB's list. Takes a commodity reference price."""
     commodity: Commodity
+    """The top level of the commodity tree. Takes a place in the commodity tree."""
     option_type: OptionType
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
     valuation: Valuation
+    """How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -83,8 +99,8 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlier", parts.COMMODITY_PRICE, "", ""),
-            Field("commodity", parts.COMMODITY, "BaseProduct", ""),
+            Field("underlier", COMMODITY_PRICE, "", ""),
+            Field("commodity", COMMODITY, "BaseProduct", ""),
             Field("option_type", lists.OPTION_TYPES, "OptionType", "OptionType"),
             Field(
                 "exercise_style",

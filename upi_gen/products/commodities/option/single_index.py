@@ -3,9 +3,10 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.commodities.parts import COMMODITY_INDEX
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
@@ -16,14 +17,29 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Commodities : Option : Single_Index, as a caller states it."""
+    """Commodities : Option : Single_Index, as a caller states it.
+
+    Attributes:
+        base_product: The top level of the commodity tree. Takes AGRI, NRGY, ENVR, FRGT, FRTL, INDP, INFL, OEST, METL, MCEX, PAPR, POLY, OTHC or OTHR.
+        underlier: What the product, or its first leg, is on. Takes a commodity index.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+        valuation: How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     base_product: str
+    """The top level of the commodity tree. Takes AGRI, NRGY, ENVR, FRGT, FRTL, INDP, INFL, OEST, METL, MCEX, PAPR, POLY, OTHC or OTHR."""
     underlier: CommodityIndex | ProprietaryIndex
+    """What the product, or its first leg, is on. Takes a commodity index."""
     option_type: OptionType
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
     valuation: Valuation
+    """How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -72,7 +88,7 @@ PRODUCT = Product(
         Request,
         (
             Field("base_product", lists.BASE_PRODUCTS, "BaseProduct", "BaseProduct"),
-            Field("underlier", parts.COMMODITY_INDEX, "Underlying", "Underlying"),
+            Field("underlier", COMMODITY_INDEX, "Underlying", "Underlying"),
             Field("option_type", lists.OPTION_TYPES, "OptionType", "OptionType"),
             Field(
                 "exercise_style",

@@ -3,26 +3,39 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Trigger, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.commodities.parts import OTHER_PRICE_LEG, PRICE_LEG
+from upi_gen.products.parts import NAMED_LEGS_CHECKS, ORDERED_LEGS_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
-from upi_gen.rules.legs import check_case_twins, order_legs
+from upi_gen.rules.legs import order_legs
 from upi_gen.rules.names import name_of_legs, words
 from upi_gen.values import CommodityLeg
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Commodities : Swap : Basis_Swap, as a caller states it."""
+    """Commodities : Swap : Basis_Swap, as a caller states it.
+
+    Attributes:
+        leg: The rate or commodity price, by its name in the DSB's list. Takes a leg on a commodity price.
+        other_leg: The commodity price of the second leg. Takes a leg on a commodity price.
+        trigger: What the payout follows. Takes CONTRACT_FOR_DIFFERENCE_CFD or TOTAL_RETURN.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     leg: CommodityLeg
+    """The rate or commodity price, by its name in the DSB's list. Takes a leg on a commodity price."""
     other_leg: CommodityLeg
+    """The commodity price of the second leg. Takes a leg on a commodity price."""
     trigger: Trigger
+    """What the payout follows. Takes CONTRACT_FOR_DIFFERENCE_CFD or TOTAL_RETURN."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -71,8 +84,8 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("leg", parts.PRICE_LEG, "", ""),
-            Field("other_leg", parts.OTHER_PRICE_LEG, "", ""),
+            Field("leg", PRICE_LEG, "", ""),
+            Field("other_leg", OTHER_PRICE_LEG, "", ""),
             Field(
                 "trigger",
                 lists.COMMODITY_SWAP_TRIGGERS,
@@ -81,10 +94,8 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        checks=(
-            Check(check_case_twins, ("leg", "other_leg"), at="other_leg", source="Rules v5 §4.4"),
-        ),
-        steps=(Step(order_legs, ("leg", "other_leg"), source="Rules v5 §4.4; Rules v5 §4.9"),),
+        checks=NAMED_LEGS_CHECKS,
+        steps=ORDERED_LEGS_STEPS,
         block=True,
     ),
     record=Record,

@@ -3,8 +3,9 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Trigger, cfi, lookups
 from upi_gen.problems import Problem
+from upi_gen.products import lists
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.wire.layout import Field, Part
@@ -13,11 +14,20 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Commodities : Swap : Multi_Exotic_Swap, as a caller states it."""
+    """Commodities : Swap : Multi_Exotic_Swap, as a caller states it.
+
+    Attributes:
+        base_product: The top level of the commodity tree. Takes AGRI, NRGY, ENVR, FRGT, FRTL, INDP, INFL, OEST, METL, MCEX, PAPR, POLY, OTHC or OTHR.
+        trigger: What the payout follows. Takes CONTRACT_FOR_DIFFERENCE_CFD or TOTAL_RETURN.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     base_product: str
+    """The top level of the commodity tree. Takes AGRI, NRGY, ENVR, FRGT, FRTL, INDP, INFL, OEST, METL, MCEX, PAPR, POLY, OTHC or OTHR."""
     trigger: Trigger
+    """What the payout follows. Takes CONTRACT_FOR_DIFFERENCE_CFD or TOTAL_RETURN."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)

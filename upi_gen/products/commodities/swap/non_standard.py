@@ -3,29 +3,49 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Trigger, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.commodities.parts import (
+    COMMODITY_LEGS_CHECKS,
+    FIRST_NESTED_COMMODITY_LEG,
+    SECOND_NESTED_COMMODITY_LEG,
+)
+from upi_gen.products.parts import LEGS_BY_CURRENCY_STEPS, NAMED_LEGS_CHECKS
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import check_currencies
 from upi_gen.rules.evidence import inferred
-from upi_gen.rules.legs import check_case_twins, check_commodity_legs, order_legs_by_currency
+from upi_gen.rules.legs import order_legs_by_currency
 from upi_gen.rules.names import name_of_legs, words
 from upi_gen.values import CommodityIndex, CommodityLeg, ProprietaryIndex
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Commodities : Swap : Non_Standard, as a caller states it."""
+    """Commodities : Swap : Non_Standard, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        other_notional_currency: The currency of the second leg. Takes one of the DSB's currencies.
+        leg: What the product, or its first leg, is on. Takes the first leg of a non-standard commodity swap.
+        other_leg: What the product, or its first leg, is on. Takes the second leg of a non-standard commodity swap.
+        trigger: What the payout follows. Takes CONTRACT_FOR_DIFFERENCE_CFD or TOTAL_RETURN.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     other_notional_currency: str | None = None
+    """The currency of the second leg. Takes one of the DSB's currencies."""
     leg: CommodityLeg
+    """What the product, or its first leg, is on. Takes the first leg of a non-standard commodity swap."""
     other_leg: CommodityLeg | None = None
+    """What the product, or its first leg, is on. Takes the second leg of a non-standard commodity swap."""
     trigger: Trigger
+    """What the payout follows. Takes CONTRACT_FOR_DIFFERENCE_CFD or TOTAL_RETURN."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -103,8 +123,8 @@ PRODUCT = Product(
                 presence="optional",
                 needs=("other_leg",),
             ),
-            Field("leg", parts.FIRST_NESTED_COMMODITY_LEG, "", ""),
-            Field("other_leg", parts.SECOND_NESTED_COMMODITY_LEG, "", "", presence="optional"),
+            Field("leg", FIRST_NESTED_COMMODITY_LEG, "", ""),
+            Field("other_leg", SECOND_NESTED_COMMODITY_LEG, "", "", presence="optional"),
             Field(
                 "trigger",
                 lists.COMMODITY_SWAP_TRIGGERS,
@@ -113,25 +133,8 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        checks=(
-            Check(check_case_twins, ("leg", "other_leg"), at="other_leg", source="Rules v5 §4.4"),
-            Check(
-                check_currencies,
-                ("notional_currency", "other_notional_currency"),
-                at="other_notional_currency",
-                source="Rules v5 §3",
-            ),
-            Check(
-                check_commodity_legs, ("leg", "other_leg"), at="other_leg", source="Rules v5 §2.2"
-            ),
-        ),
-        steps=(
-            Step(
-                order_legs_by_currency,
-                ("notional_currency", "leg", "other_notional_currency", "other_leg"),
-                source="Rules v5 §4.3; Rules v5 §4.9",
-            ),
-        ),
+        checks=(*NAMED_LEGS_CHECKS, *COMMODITY_LEGS_CHECKS),
+        steps=LEGS_BY_CURRENCY_STEPS,
         block=True,
     ),
     record=Record,

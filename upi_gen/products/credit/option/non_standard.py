@@ -3,9 +3,11 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.credit.parts import CREDIT_OPTION_UNDERLYING
+from upi_gen.products.parts import TYPED_UNDERLYING_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.names import name_of, words
 from upi_gen.rules.terms import reduce_terms
@@ -17,13 +19,26 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Credit : Option : Non_Standard, as a caller states it."""
+    """Credit : Option : Non_Standard, as a caller states it.
+
+    Attributes:
+        underlying: What the product, or its first leg, is on. Takes what a non-standard credit option is on.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+        valuation: How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     underlying: Underlying[Debt | Swap | CreditIndex | ProprietaryCreditIndex | Basket]
+    """What the product, or its first leg, is on. Takes what a non-standard credit option is on."""
     option_type: OptionType | None = None
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle | None = None
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
     valuation: Valuation
+    """How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -84,7 +99,7 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlying", parts.CREDIT_OPTION_UNDERLYING, "Underlying", "Underlying"),
+            Field("underlying", CREDIT_OPTION_UNDERLYING, "Underlying", "Underlying"),
             Field(
                 "option_type",
                 lists.OPTION_TYPES,
@@ -110,7 +125,7 @@ PRODUCT = Product(
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
         steps=(
-            Step(map_to_isin, ("underlying",), reference=True, source="Rules v5 §5.3"),
+            *TYPED_UNDERLYING_STEPS,
             Step(reduce_terms, ("underlying",), source="Rules v5 §4.7.3"),
         ),
         block=True,

@@ -3,25 +3,35 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, IssuerType, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, IssuerType, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.credit.parts import INDEX_TERM_STEPS, STANDARD_CREDIT_INDEX
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
 from upi_gen.rules.terms import reduce_terms
 from upi_gen.values import CreditIndex, ProprietaryCreditIndex
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Credit : Swap : Index, as a caller states it."""
+    """Credit : Swap : Index, as a caller states it.
+
+    Attributes:
+        underlier: What the product, or its first leg, is on. Takes the index of a standard credit swap.
+        issuer_type: Whether the borrower is a company, a state or a local authority. Takes CORPORATE, SOVEREIGN or LOCAL.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     underlier: CreditIndex | ProprietaryCreditIndex
+    """What the product, or its first leg, is on. Takes the index of a standard credit swap."""
     issuer_type: IssuerType
+    """Whether the borrower is a company, a state or a local authority. Takes CORPORATE, SOVEREIGN or LOCAL."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -72,13 +82,13 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlier", parts.STANDARD_CREDIT_INDEX, "Underlying", "Underlying"),
+            Field("underlier", STANDARD_CREDIT_INDEX, "Underlying", "Underlying"),
             Field(
                 "issuer_type", lists.ISSUER_TYPES, "UnderlyingIssuerType", "UnderlyingIssuerType"
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        steps=(Step(reduce_terms, ("underlier",), source="Rules v5 §4.7"),),
+        steps=INDEX_TERM_STEPS,
         block=True,
     ),
     record=Record,

@@ -3,9 +3,11 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Trigger, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.credit.parts import CREDIT_SWAP_UNDERLYING, ISSUER
+from upi_gen.products.parts import TYPED_UNDERLYING_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of, words
@@ -18,12 +20,23 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Credit : Swap : Non_Standard, as a caller states it."""
+    """Credit : Swap : Non_Standard, as a caller states it.
+
+    Attributes:
+        underlying: What the product, or its first leg, is on. Takes what a non-standard credit swap is on.
+        issuer: Whether the borrower is a company, a state or a local authority. Takes the issuer type, with a contract specification of that type.
+        trigger: What the payout follows. Takes CREDIT_DEFAULT, TOTAL_RETURN or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     underlying: Underlying[Debt | CreditIndex | ProprietaryCreditIndex | Basket]
+    """What the product, or its first leg, is on. Takes what a non-standard credit swap is on."""
     issuer: Issuer
+    """Whether the borrower is a company, a state or a local authority. Takes the issuer type, with a contract specification of that type."""
     trigger: Trigger
+    """What the payout follows. Takes CREDIT_DEFAULT, TOTAL_RETURN or OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -77,15 +90,15 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlying", parts.CREDIT_SWAP_UNDERLYING, "Underlying", "Underlying"),
-            Field("issuer", parts.ISSUER, "UnderlyingIssuerType", ""),
+            Field("underlying", CREDIT_SWAP_UNDERLYING, "Underlying", "Underlying"),
+            Field("issuer", ISSUER, "UnderlyingIssuerType", ""),
             Field(
                 "trigger", lists.CREDIT_TRIGGERS, "ReturnorPayoutTrigger", "ReturnorPayoutTrigger"
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
         steps=(
-            Step(map_to_isin, ("underlying",), reference=True, source="Rules v5 §5.3"),
+            *TYPED_UNDERLYING_STEPS,
             Step(reduce_terms, ("underlying",), source="Rules v5 §4.7.3"),
         ),
         block=True,

@@ -3,25 +3,38 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Seniority, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Seniority, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.credit.parts import OBLIGOR
+from upi_gen.products.parts import MAPPED_UNDERLIER_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import map_to_isin
 from upi_gen.values import LegalEntity, Security
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Credit : Swap : Sovereign, as a caller states it."""
+    """Credit : Swap : Sovereign, as a caller states it.
+
+    Attributes:
+        underlier: What the product, or its first leg, is on. Takes a reference obligation or a reference entity.
+        seniority: The rank of the debt: senior (SNDB), mezzanine (MZZD), subordinated (SBOD) or junior (JUND). Takes SNDB, MZZD, SBOD or JUND.
+        contract_specification: The standard terms that the swap trades on. Takes one of the DSB's sovereign contracts.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     underlier: Security | LegalEntity
+    """What the product, or its first leg, is on. Takes a reference obligation or a reference entity."""
     seniority: Seniority
+    """The rank of the debt: senior (SNDB), mezzanine (MZZD), subordinated (SBOD) or junior (JUND). Takes SNDB, MZZD, SBOD or JUND."""
     contract_specification: str
+    """The standard terms that the swap trades on. Takes one of the DSB's sovereign contracts."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -74,7 +87,7 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlier", parts.OBLIGOR, "Underlying", "Underlying"),
+            Field("underlier", OBLIGOR, "Underlying", "Underlying"),
             Field("seniority", lists.SENIORITIES, "DebtSeniority", "DebtSeniority"),
             Field(
                 "contract_specification",
@@ -84,7 +97,7 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        steps=(Step(map_to_isin, ("underlier",), reference=True, source="Rules v5 §5.3"),),
+        steps=MAPPED_UNDERLIER_STEPS,
         block=True,
     ),
     record=Record,

@@ -3,25 +3,34 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.credit.parts import INDEX_TERM_STEPS, TOTAL_RETURN_UNDERLIER
+from upi_gen.products.parts import MAPPED_UNDERLIER_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of, words
 from upi_gen.rules.terms import reduce_terms
 from upi_gen.rules.underliers import map_to_isin, seniority_of
 from upi_gen.values import CreditIndex, Debt, ProprietaryCreditIndex
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Credit : Swap : Total_Return_Swap, as a caller states it."""
+    """Credit : Swap : Total_Return_Swap, as a caller states it.
+
+    Attributes:
+        underlier: What the product, or its first leg, is on. Takes what a credit total return swap is on.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     underlier: CreditIndex | ProprietaryCreditIndex | Debt
+    """What the product, or its first leg, is on. Takes what a credit total return swap is on."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -79,13 +88,10 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlier", parts.TOTAL_RETURN_UNDERLIER, "Underlying", "Underlying"),
+            Field("underlier", TOTAL_RETURN_UNDERLIER, "Underlying", "Underlying"),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        steps=(
-            Step(map_to_isin, ("underlier",), reference=True, source="Rules v5 §5.3"),
-            Step(reduce_terms, ("underlier",), source="Rules v5 §4.7"),
-        ),
+        steps=(*MAPPED_UNDERLIER_STEPS, *INDEX_TERM_STEPS),
         block=True,
     ),
     record=Record,

@@ -3,25 +3,36 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Trigger, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.equity.parts import SHARE
+from upi_gen.products.parts import MAPPED_UNDERLIER_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import map_to_isin
 from upi_gen.values import Security
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Equity : Forward : Price_Return_Basic_Performance_Single_Name, as a caller states it."""
+    """Equity : Forward : Price_Return_Basic_Performance_Single_Name, as a caller states it.
+
+    Attributes:
+        underlier: The list or scheme that the underlier's ID comes from. Takes an equity, which may be OTHER.
+        trigger: What the payout follows. Takes FORWARD_PRICE_OF_UNDERLYING_INSTRUMENT or SPREADBETS.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS.
+    """
 
     underlier: Security
+    """The list or scheme that the underlier's ID comes from. Takes an equity, which may be OTHER."""
     trigger: Trigger
+    """What the payout follows. Takes FORWARD_PRICE_OF_UNDERLYING_INSTRUMENT or SPREADBETS."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS."""
 
 
 @frozen(kw_only=True)
@@ -67,7 +78,7 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlier", parts.SHARE, "", ""),
+            Field("underlier", SHARE, "", ""),
             Field(
                 "trigger",
                 lists.FORWARD_PRICE_TRIGGERS,
@@ -76,7 +87,7 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_OR_PHYSICAL, "DeliveryType", "DeliveryType"),
         ),
-        steps=(Step(map_to_isin, ("underlier",), reference=True, source="Rules v5 §5.3"),),
+        steps=MAPPED_UNDERLIER_STEPS,
         block=True,
     ),
     record=Record,

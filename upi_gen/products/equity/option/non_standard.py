@@ -3,27 +3,42 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.equity.parts import EQUITY_NON_STANDARD_STEPS, EQUITY_OPTION_UNDERLYING
+from upi_gen.products.parts import TYPED_UNDERLYING_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of, words
 from upi_gen.rules.underliers import index_name_to_isin, map_to_isin
 from upi_gen.values import Basket, EquityIndex, ProprietaryIndex, Security, Underlying
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Equity : Option : Non_Standard, as a caller states it."""
+    """Equity : Option : Non_Standard, as a caller states it.
+
+    Attributes:
+        underlying: What the product, or its first leg, is on. Takes what a non-standard equity option is on.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+        valuation: How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     underlying: Underlying[Security | ProprietaryIndex | EquityIndex | Basket]
+    """What the product, or its first leg, is on. Takes what a non-standard equity option is on."""
     option_type: OptionType | None = None
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle | None = None
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
     valuation: Valuation
+    """How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -85,7 +100,7 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlying", parts.EQUITY_OPTION_UNDERLYING, "Underlying", "Underlying"),
+            Field("underlying", EQUITY_OPTION_UNDERLYING, "Underlying", "Underlying"),
             Field(
                 "option_type",
                 lists.OPTION_TYPES,
@@ -110,10 +125,7 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        steps=(
-            Step(map_to_isin, ("underlying",), reference=True, source="Rules v5 §5.3"),
-            Step(index_name_to_isin, ("underlying",), source="Rules v5 §4.8"),
-        ),
+        steps=(*TYPED_UNDERLYING_STEPS, *EQUITY_NON_STANDARD_STEPS),
         block=True,
     ),
     record=Record,

@@ -3,25 +3,36 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Trigger, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.equity.parts import EQUITY_NON_STANDARD_STEPS, EQUITY_SWAP_UNDERLYING
+from upi_gen.products.parts import TYPED_UNDERLYING_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import index_name_to_isin, map_to_isin
 from upi_gen.values import Basket, EquityIndex, ProprietaryIndex, Security, Underlying
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Equity : Swap : Non_Standard, as a caller states it."""
+    """Equity : Swap : Non_Standard, as a caller states it.
+
+    Attributes:
+        underlying: What the product, or its first leg, is on. Takes what a non-standard equity swap is on.
+        trigger: What the payout follows. Takes PRICE, DIVIDEND, VARIANCE, VOLATILITY, TOTAL_RETURN, CONTRACT_FOR_DIFFERENCE_CFD or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     underlying: Underlying[Security | ProprietaryIndex | EquityIndex | Basket]
+    """What the product, or its first leg, is on. Takes what a non-standard equity swap is on."""
     trigger: Trigger
+    """What the payout follows. Takes PRICE, DIVIDEND, VARIANCE, VOLATILITY, TOTAL_RETURN, CONTRACT_FOR_DIFFERENCE_CFD or OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -67,7 +78,7 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlying", parts.EQUITY_SWAP_UNDERLYING, "Underlying", "Underlying"),
+            Field("underlying", EQUITY_SWAP_UNDERLYING, "Underlying", "Underlying"),
             Field(
                 "trigger",
                 lists.EQUITY_SWAP_TRIGGERS,
@@ -76,10 +87,7 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        steps=(
-            Step(map_to_isin, ("underlying",), reference=True, source="Rules v5 §5.3"),
-            Step(index_name_to_isin, ("underlying",), source="Rules v5 §4.8"),
-        ),
+        steps=(*TYPED_UNDERLYING_STEPS, *EQUITY_NON_STANDARD_STEPS),
         block=True,
     ),
     record=Record,

@@ -3,8 +3,9 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, cfi, lookups
 from upi_gen.problems import Problem
+from upi_gen.products import lists
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.wire.layout import Field, Part
@@ -13,9 +14,14 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Equity : Swap : Parameter_Return_Variance_Basket, as a caller states it."""
+    """Equity : Swap : Parameter_Return_Variance_Basket, as a caller states it.
+
+    Attributes:
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)

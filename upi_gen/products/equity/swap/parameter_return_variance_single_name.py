@@ -3,24 +3,33 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.equity.parts import SHARE
+from upi_gen.products.parts import MAPPED_UNDERLIER_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import map_to_isin
 from upi_gen.values import Security
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Equity : Swap : Parameter_Return_Variance_Single_Name, as a caller states it."""
+    """Equity : Swap : Parameter_Return_Variance_Single_Name, as a caller states it.
+
+    Attributes:
+        underlier: The list or scheme that the underlier's ID comes from. Takes an equity, which may be OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     underlier: Security
+    """The list or scheme that the underlier's ID comes from. Takes an equity, which may be OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -65,10 +74,10 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlier", parts.SHARE, "", ""),
+            Field("underlier", SHARE, "", ""),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        steps=(Step(map_to_isin, ("underlier",), reference=True, source="Rules v5 §5.3"),),
+        steps=MAPPED_UNDERLIER_STEPS,
         block=True,
     ),
     record=Record,

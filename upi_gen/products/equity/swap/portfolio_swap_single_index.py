@@ -3,25 +3,35 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Trigger, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.equity.parts import EQUITY_INDEX, SINGLE_INDEX_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import index_name_to_isin
 from upi_gen.values import EquityIndex, ProprietaryIndex, Security
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Equity : Swap : Portfolio_Swap_Single_Index, as a caller states it."""
+    """Equity : Swap : Portfolio_Swap_Single_Index, as a caller states it.
+
+    Attributes:
+        underlier: What the product, or its first leg, is on. Takes an equity index.
+        trigger: What the payout follows. Takes PRICE, DIVIDEND, VARIANCE, VOLATILITY, TOTAL_RETURN, CONTRACT_FOR_DIFFERENCE_CFD or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     underlier: Security | ProprietaryIndex | EquityIndex
+    """What the product, or its first leg, is on. Takes an equity index."""
     trigger: Trigger
+    """What the payout follows. Takes PRICE, DIVIDEND, VARIANCE, VOLATILITY, TOTAL_RETURN, CONTRACT_FOR_DIFFERENCE_CFD or OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -68,7 +78,7 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlier", parts.EQUITY_INDEX, "Underlying", "Underlying"),
+            Field("underlier", EQUITY_INDEX, "Underlying", "Underlying"),
             Field(
                 "trigger",
                 lists.EQUITY_SWAP_TRIGGERS,
@@ -77,7 +87,7 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        steps=(Step(index_name_to_isin, ("underlier",), source="Rules v5 §4.8"),),
+        steps=SINGLE_INDEX_STEPS,
         block=True,
     ),
     record=Record,

@@ -3,9 +3,10 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.equity.parts import EQUITY_INDEX_BY_ID
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
@@ -16,10 +17,17 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Equity : Swap : Total_Return_Swap_Single_Index, as a caller states it."""
+    """Equity : Swap : Total_Return_Swap_Single_Index, as a caller states it.
+
+    Attributes:
+        underlier: What the product, or its first leg, is on. Takes an equity index, in a product that is newer than index names.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     underlier: Security | ProprietaryIndex
+    """What the product, or its first leg, is on. Takes an equity index, in a product that is newer than index names."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -65,7 +73,7 @@ PRODUCT = Product(
     layout=Part(
         Request,
         (
-            Field("underlier", parts.EQUITY_INDEX_BY_ID, "Underlying", "Underlying"),
+            Field("underlier", EQUITY_INDEX_BY_ID, "Underlying", "Underlying"),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
         block=True,

@@ -3,22 +3,32 @@
 
 from attrs import frozen
 
-from upi_gen.codes import lists
 from upi_gen.problems import Problem
+from upi_gen.products import lists
+from upi_gen.products.foreign_exchange.parts import DISTINCT_PAIR_CHECKS, SORTED_PAIR_STEPS
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import check_currencies, order_currencies
+from upi_gen.rules.currencies import order_currencies
 from upi_gen.wire.kinds import Fixed
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Foreign_Exchange : Forward : NDF, as a caller states it."""
+    """Foreign_Exchange : Forward : NDF, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        other_notional_currency: The currency of the second leg. Takes one of the DSB's currencies.
+        settlement_currency: The currency in which cash changes hands. Takes one of the DSB's currencies.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     other_notional_currency: str
+    """The currency of the second leg. Takes one of the DSB's currencies."""
     settlement_currency: str
+    """The currency in which cash changes hands. Takes one of the DSB's currencies."""
 
 
 @frozen(kw_only=True)
@@ -83,21 +93,8 @@ PRODUCT = Product(
                 "settlement_currency", lists.CURRENCIES, "SettlementCurrency", "SettlementCurrency"
             ),
         ),
-        checks=(
-            Check(
-                check_currencies,
-                ("notional_currency", "other_notional_currency"),
-                at="other_notional_currency",
-                source="Rules v5 §3",
-            ),
-        ),
-        steps=(
-            Step(
-                order_currencies,
-                ("notional_currency", "other_notional_currency"),
-                source="Rules v5 §4.5; issued records",
-            ),
-        ),
+        checks=DISTINCT_PAIR_CHECKS,
+        steps=SORTED_PAIR_STEPS,
         block=True,
     ),
     record=Record,

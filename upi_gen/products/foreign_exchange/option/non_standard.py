@@ -10,30 +10,52 @@ from upi_gen.codes import (
     OptionType,
     Valuation,
     cfi,
-    lists,
     lookups,
 )
 from upi_gen.problems import Problem
+from upi_gen.products import lists
+from upi_gen.products.foreign_exchange.parts import FX_OPTION_STEPS, OFFSHORE_PAIR_CHECKS
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import check_offshore_pair, order_option_pair
+from upi_gen.rules.currencies import order_option_pair
 from upi_gen.wire.kinds import Fixed
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Foreign_Exchange : Option : Non_Standard, as a caller states it."""
+    """Foreign_Exchange : Option : Non_Standard, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        other_notional_currency: The currency of the second leg. Takes one of the DSB's currencies.
+        settlement_currency: The currency in which cash changes hands. Takes one of the DSB's currencies.
+        place_of_settlement: The country in which the trade settles. Takes one of the DSB's places of settlement.
+        asset_type: The kind of underlier, as the CFI code classes it. Takes FORWARDS, FUTURES, SPOT, VOLATILITY or OTHER.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+        valuation: How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     other_notional_currency: str
+    """The currency of the second leg. Takes one of the DSB's currencies."""
     settlement_currency: str | None = None
+    """The currency in which cash changes hands. Takes one of the DSB's currencies."""
     place_of_settlement: str | None = None
+    """The country in which the trade settles. Takes one of the DSB's places of settlement."""
     asset_type: AssetType
+    """The kind of underlier, as the CFI code classes it. Takes FORWARDS, FUTURES, SPOT, VOLATILITY or OTHER."""
     option_type: OptionType | None = None
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle | None = None
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
     valuation: Valuation
+    """How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -144,22 +166,8 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        checks=(
-            Check(
-                check_offshore_pair,
-                ("notional_currency", "other_notional_currency", "place_of_settlement"),
-                at="other_notional_currency",
-                using=(lookups.OFFSHORE_PLACES,),
-                source="Rules v5 §3",
-            ),
-        ),
-        steps=(
-            Step(
-                order_option_pair,
-                ("notional_currency", "other_notional_currency", "option_type"),
-                source="Rules v5 §4.6",
-            ),
-        ),
+        checks=OFFSHORE_PAIR_CHECKS,
+        steps=FX_OPTION_STEPS,
         block=True,
     ),
     record=Record,

@@ -3,24 +3,39 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, cfi, lookups
 from upi_gen.problems import Problem
+from upi_gen.products import lists
+from upi_gen.products.foreign_exchange.parts import DISTINCT_PAIR_CHECKS, FX_OPTION_STEPS
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import check_currencies, order_option_pair
+from upi_gen.rules.currencies import order_option_pair
 from upi_gen.wire.kinds import Fixed
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Foreign_Exchange : Option : Vanilla_Option, as a caller states it."""
+    """Foreign_Exchange : Option : Vanilla_Option, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        other_notional_currency: The currency of the second leg. Takes one of the DSB's currencies.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     other_notional_currency: str
+    """The currency of the second leg. Takes one of the DSB's currencies."""
     option_type: OptionType
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -95,21 +110,8 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        checks=(
-            Check(
-                check_currencies,
-                ("notional_currency", "other_notional_currency"),
-                at="other_notional_currency",
-                source="Rules v5 §3",
-            ),
-        ),
-        steps=(
-            Step(
-                order_option_pair,
-                ("notional_currency", "other_notional_currency", "option_type"),
-                source="Rules v5 §4.6",
-            ),
-        ),
+        checks=DISTINCT_PAIR_CHECKS,
+        steps=FX_OPTION_STEPS,
         block=True,
     ),
     record=Record,

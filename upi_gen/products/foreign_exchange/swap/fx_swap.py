@@ -3,22 +3,33 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, cfi, lookups
 from upi_gen.problems import Problem
+from upi_gen.products import lists
+from upi_gen.products.foreign_exchange.parts import DISTINCT_PAIR_CHECKS, SORTED_PAIR_STEPS
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import check_currencies, order_currencies
+from upi_gen.rules.currencies import order_currencies
 from upi_gen.wire.kinds import Fixed
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Foreign_Exchange : Swap : FX_Swap, as a caller states it."""
+    """Foreign_Exchange : Swap : FX_Swap, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        other_notional_currency: The currency of the second leg. Takes one of the DSB's currencies.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes PHYS or CASH.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     other_notional_currency: str
+    """The currency of the second leg. Takes one of the DSB's currencies."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes PHYS or CASH."""
 
 
 @frozen(kw_only=True)
@@ -80,21 +91,8 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.FX_SWAP_DELIVERIES, "DeliveryType", "DeliveryType"),
         ),
-        checks=(
-            Check(
-                check_currencies,
-                ("notional_currency", "other_notional_currency"),
-                at="other_notional_currency",
-                source="Rules v5 §3",
-            ),
-        ),
-        steps=(
-            Step(
-                order_currencies,
-                ("notional_currency", "other_notional_currency"),
-                source="Rules v5 §4.5; issued records",
-            ),
-        ),
+        checks=DISTINCT_PAIR_CHECKS,
+        steps=SORTED_PAIR_STEPS,
         block=True,
     ),
     record=Record,

@@ -3,24 +3,39 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, cfi, lookups
 from upi_gen.problems import Problem
+from upi_gen.products import lists
+from upi_gen.products.foreign_exchange.parts import OFFSHORE_PAIR_CHECKS, SORTED_PAIR_STEPS
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import check_offshore_pair, order_currencies
+from upi_gen.rules.currencies import order_currencies
 from upi_gen.wire.kinds import Fixed
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Foreign_Exchange : Swap : Non_Deliverable_FX_Swap, as a caller states it."""
+    """Foreign_Exchange : Swap : Non_Deliverable_FX_Swap, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        other_notional_currency: The currency of the second leg. Takes one of the DSB's currencies.
+        settlement_currency: The currency in which cash changes hands. Takes one of the DSB's currencies.
+        place_of_settlement: The country in which the trade settles. Takes one of the DSB's places of settlement.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes PHYS or CASH.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     other_notional_currency: str
+    """The currency of the second leg. Takes one of the DSB's currencies."""
     settlement_currency: str | None = None
+    """The currency in which cash changes hands. Takes one of the DSB's currencies."""
     place_of_settlement: str | None = None
+    """The country in which the trade settles. Takes one of the DSB's places of settlement."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes PHYS or CASH."""
 
 
 @frozen(kw_only=True)
@@ -98,22 +113,8 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.FX_SWAP_DELIVERIES, "DeliveryType", "DeliveryType"),
         ),
-        checks=(
-            Check(
-                check_offshore_pair,
-                ("notional_currency", "other_notional_currency", "place_of_settlement"),
-                at="other_notional_currency",
-                using=(lookups.OFFSHORE_PLACES,),
-                source="Rules v5 §3",
-            ),
-        ),
-        steps=(
-            Step(
-                order_currencies,
-                ("notional_currency", "other_notional_currency"),
-                source="Rules v5 §4.5; issued records",
-            ),
-        ),
+        checks=OFFSHORE_PAIR_CHECKS,
+        steps=SORTED_PAIR_STEPS,
         block=True,
     ),
     record=Record,

@@ -3,105 +3,66 @@
 
 from attrs import frozen
 
-from upi_gen.codes import Delivery, ExerciseStyle, OptionType, Trigger, Valuation, lists, lookups
+from upi_gen.codes import Delivery, ExerciseStyle, OptionType, Valuation
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.other.blocks import (
+    other_commodities_block,
+    other_credit_block,
+    other_equity_block,
+    other_fx_block,
+    other_rates_block,
+)
+from upi_gen.products.other.blocks.parts import CROSS_ASSET_CHECKS, CROSS_ASSET_OPTION_CHECKS
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import (
-    check_cash_settled,
-    check_currencies,
-    check_offshore_pair,
-    check_unflipped,
-    order_currencies,
-)
+from upi_gen.rules.currencies import check_unflipped
 from upi_gen.rules.evidence import inferred
-from upi_gen.rules.legs import (
-    check_case_twins,
-    check_commodity_legs,
-    check_legs_differ,
-    order_legs_by_currency,
-)
 from upi_gen.rules.names import name_of, name_of_legs
-from upi_gen.rules.terms import reduce_terms
-from upi_gen.rules.underliers import index_name_to_isin, map_to_isin
-from upi_gen.values import (
-    Basket,
-    CommodityLeg,
-    CreditIndex,
-    Debt,
-    EquityIndex,
-    ProprietaryCreditIndex,
-    ProprietaryIndex,
-    RateLeg,
-    Security,
-)
-from upi_gen.wire.kinds import Fixed
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.values import EquityIndex
+from upi_gen.wire.layout import Check, Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
-
-@frozen(kw_only=True)
-class Rates:
-    """The rates side of the product."""
-
-    notional_currency: str
-    other_notional_currency: str | None = None
-    leg: RateLeg | Basket
-    other_leg: RateLeg | Basket | None = None
-    trigger: Trigger | None = None
-
-
-@frozen(kw_only=True)
-class Equity:
-    """The equity side of the product."""
-
-    underlier: Security | ProprietaryIndex | EquityIndex | Basket
-    trigger: Trigger | None = None
-
-
-@frozen(kw_only=True)
-class Credit:
-    """The credit side of the product."""
-
-    underlier: Debt | CreditIndex | ProprietaryCreditIndex | Basket
-    trigger: Trigger | None = None
-
-
-@frozen(kw_only=True)
-class ForeignExchange:
-    """The FX side of the product."""
-
-    notional_currency: str
-    other_notional_currency: str
-    settlement_currency: str | None = None
-    place_of_settlement: str | None = None
-    trigger: Trigger | None = None
-
-
-@frozen(kw_only=True)
-class Commodities:
-    """The commodities side of the product."""
-
-    notional_currency: str
-    other_notional_currency: str | None = None
-    leg: CommodityLeg
-    other_leg: CommodityLeg | None = None
-    trigger: Trigger | None = None
+Rates = other_rates_block.Rates
+Equity = other_equity_block.Equity
+Credit = other_credit_block.Credit
+ForeignExchange = other_fx_block.ForeignExchange
+Commodities = other_commodities_block.Commodities
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Other : Other : Non_Standard, as a caller states it."""
+    """Other : Other : Non_Standard, as a caller states it.
+
+    Attributes:
+        rates: The rates side of the product.
+        equity: The equity side of the product.
+        credit: The credit side of the product.
+        foreign_exchange: The FX side of the product.
+        commodities: The commodities side of the product.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+        valuation: How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYSICAL, AUCTION, ELECT_AT_EXERCISE, ELECT_AT_SETTLEMENT or NON_DELIVERABLE.
+    """
 
     rates: Rates | None = None
+    """The rates side of the product."""
     equity: Equity | None = None
+    """The equity side of the product."""
     credit: Credit | None = None
+    """The credit side of the product."""
     foreign_exchange: ForeignExchange | None = None
+    """The FX side of the product."""
     commodities: Commodities | None = None
+    """The commodities side of the product."""
     option_type: OptionType | None = None
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle | None = None
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
     valuation: Valuation | None = None
+    """How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER."""
     delivery_type: Delivery
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYSICAL, AUCTION, ELECT_AT_EXERCISE, ELECT_AT_SETTLEMENT or NON_DELIVERABLE."""
 
 
 @frozen(kw_only=True)
@@ -122,67 +83,16 @@ class Record(ProductRecord[Request, Derived]):
     __slots__ = ()
 
 
-def _normalize_rates(block: Rates, reference: Reference) -> Rates:
-    leg = reduce_terms(block.leg)
-    other_leg = reduce_terms(block.other_leg)
-    notional_currency, leg, other_notional_currency, other_leg = order_legs_by_currency(
-        block.notional_currency, leg, block.other_notional_currency, other_leg
-    )
-    return Rates(
-        notional_currency=notional_currency,
-        other_notional_currency=other_notional_currency,
-        leg=leg,
-        other_leg=other_leg,
-        trigger=block.trigger,
-    )
-
-
-def _normalize_equity(block: Equity, reference: Reference) -> Equity:
-    underlier = map_to_isin(block.underlier, reference)
-    underlier = index_name_to_isin(underlier)
-    return Equity(underlier=underlier, trigger=block.trigger)
-
-
-def _normalize_credit(block: Credit, reference: Reference) -> Credit:
-    underlier = map_to_isin(block.underlier, reference)
-    underlier = reduce_terms(underlier)
-    return Credit(underlier=underlier, trigger=block.trigger)
-
-
-def _normalize_foreign_exchange(block: ForeignExchange, reference: Reference) -> ForeignExchange:
-    notional_currency, other_notional_currency = order_currencies(
-        block.notional_currency, block.other_notional_currency
-    )
-    return ForeignExchange(
-        notional_currency=notional_currency,
-        other_notional_currency=other_notional_currency,
-        settlement_currency=block.settlement_currency,
-        place_of_settlement=block.place_of_settlement,
-        trigger=block.trigger,
-    )
-
-
-def _normalize_commodities(block: Commodities, reference: Reference) -> Commodities:
-    notional_currency, leg, other_notional_currency, other_leg = order_legs_by_currency(
-        block.notional_currency, block.leg, block.other_notional_currency, block.other_leg
-    )
-    return Commodities(
-        notional_currency=notional_currency,
-        other_notional_currency=other_notional_currency,
-        leg=leg,
-        other_leg=other_leg,
-        trigger=block.trigger,
-    )
-
-
 def normalize(request: Request, reference: Reference) -> Request:
-    rates = request.rates and _normalize_rates(request.rates, reference)
-    equity = request.equity and _normalize_equity(request.equity, reference)
-    credit = request.credit and _normalize_credit(request.credit, reference)
-    foreign_exchange = request.foreign_exchange and _normalize_foreign_exchange(
+    rates = request.rates and other_rates_block.normalize(request.rates, reference)
+    equity = request.equity and other_equity_block.normalize(request.equity, reference)
+    credit = request.credit and other_credit_block.normalize(request.credit, reference)
+    foreign_exchange = request.foreign_exchange and other_fx_block.normalize(
         request.foreign_exchange, reference
     )
-    commodities = request.commodities and _normalize_commodities(request.commodities, reference)
+    commodities = request.commodities and other_commodities_block.normalize(
+        request.commodities, reference
+    )
     return Request(
         rates=rates,
         equity=equity,
@@ -232,181 +142,6 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     return Record(template_version, attributes, derived), inferred("ShortName")
 
 
-_RATES = Part(
-    Rates,
-    (
-        Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-        Field(
-            "other_notional_currency",
-            lists.CURRENCIES,
-            "OtherNotionalCurrency",
-            "OtherNotionalCurrency",
-            presence="optional",
-        ),
-        Field("leg", parts.RATE_OR_BASKET, "Underlying", ""),
-        Field(
-            "other_leg",
-            parts.OTHER_LEG_RATE_OR_BASKET,
-            "OtherLegUnderlying",
-            "",
-            presence="optional",
-        ),
-        Field(
-            "trigger",
-            lists.FORWARD_PRICE_TRIGGERS,
-            "ReturnorPayoutTrigger",
-            "ReturnorPayoutTrigger",
-            presence="optional",
-        ),
-    ),
-    checks=(
-        Check(
-            check_currencies,
-            ("notional_currency", "other_notional_currency"),
-            at="other_notional_currency",
-            source="Rules v5 §3",
-        ),
-        Check(check_case_twins, ("leg", "other_leg"), at="other_leg", source="Rules v5 §4.4"),
-        Check(check_legs_differ, ("leg", "other_leg"), at="other_leg", source="Option form"),
-    ),
-    steps=(
-        Step(reduce_terms, ("leg",), source="Rules v5 §4.7; issued records"),
-        Step(reduce_terms, ("other_leg",), source="Rules v5 §4.7.1; issued records"),
-        Step(
-            order_legs_by_currency,
-            ("notional_currency", "leg", "other_notional_currency", "other_leg"),
-            source="Rules v5 §4.3; Rules v5 §4.9",
-        ),
-    ),
-    block=True,
-)
-_EQUITY = Part(
-    Equity,
-    (
-        Field("underlier", parts.EQUITY_OR_BASKET, "Underlying", ""),
-        Field(
-            "trigger",
-            lists.ALL_EQUITY_TRIGGERS,
-            "ReturnorPayoutTrigger",
-            "ReturnorPayoutTrigger",
-            presence="optional",
-        ),
-    ),
-    steps=(
-        Step(map_to_isin, ("underlier",), reference=True, source="Rules v5 §5.3"),
-        Step(index_name_to_isin, ("underlier",), source="Rules v5 §4.8"),
-    ),
-    block=True,
-)
-_CREDIT = Part(
-    Credit,
-    (
-        Field("underlier", parts.CREDIT_OR_BASKET, "Underlying", ""),
-        Field(
-            "trigger",
-            lists.CREDIT_TRIGGERS,
-            "ReturnorPayoutTrigger",
-            "ReturnorPayoutTrigger",
-            presence="optional",
-        ),
-    ),
-    steps=(
-        Step(map_to_isin, ("underlier",), reference=True, source="Rules v5 §5.3"),
-        Step(reduce_terms, ("underlier",), source="Rules v5 §4.7"),
-    ),
-    block=True,
-)
-_FOREIGN_EXCHANGE = Part(
-    ForeignExchange,
-    (
-        Field(None, Fixed("CCY"), "UnderlierIDSource", presence="implied"),
-        Field("notional_currency", lists.CURRENCIES, "UnderlierID", "NotionalCurrency"),
-        Field(None, Fixed("CCY"), "OtherUnderlierIDSource", presence="implied"),
-        Field(
-            "other_notional_currency", lists.CURRENCIES, "OtherUnderlierID", "OtherNotionalCurrency"
-        ),
-        Field(
-            "settlement_currency",
-            lists.CURRENCIES,
-            "SettlementCurrency",
-            "SettlementCurrency",
-            presence="optional",
-        ),
-        Field(
-            "place_of_settlement",
-            lists.PLACES_OF_SETTLEMENT,
-            "PlaceofSettlement",
-            "PlaceofSettlement",
-            presence="optional",
-            needs=("settlement_currency",),
-        ),
-        Field(
-            "trigger",
-            lists.FORWARD_TRIGGERS,
-            "ReturnorPayoutTrigger",
-            "ReturnorPayoutTrigger",
-            presence="optional",
-        ),
-    ),
-    checks=(
-        Check(
-            check_offshore_pair,
-            ("notional_currency", "other_notional_currency", "place_of_settlement"),
-            at="other_notional_currency",
-            using=(lookups.OFFSHORE_PLACES,),
-            source="Rules v5 §3",
-        ),
-    ),
-    steps=(
-        Step(
-            order_currencies,
-            ("notional_currency", "other_notional_currency"),
-            source="Rules v5 §4.5; issued records",
-        ),
-    ),
-    block=True,
-)
-_COMMODITIES = Part(
-    Commodities,
-    (
-        Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-        Field(
-            "other_notional_currency",
-            lists.CURRENCIES,
-            "OtherNotionalCurrency",
-            "OtherNotionalCurrency",
-            presence="optional",
-            needs=("other_leg",),
-        ),
-        Field("leg", parts.FIRST_COMMODITY_LEG, "", ""),
-        Field("other_leg", parts.SECOND_COMMODITY_LEG, "", "", presence="optional"),
-        Field(
-            "trigger",
-            lists.ALL_COMMODITY_TRIGGERS,
-            "ReturnorPayoutTrigger",
-            "ReturnorPayoutTrigger",
-            presence="optional",
-        ),
-    ),
-    checks=(
-        Check(check_case_twins, ("leg", "other_leg"), at="other_leg", source="Rules v5 §4.4"),
-        Check(
-            check_currencies,
-            ("notional_currency", "other_notional_currency"),
-            at="other_notional_currency",
-            source="Rules v5 §3",
-        ),
-        Check(check_commodity_legs, ("leg", "other_leg"), at="other_leg", source="Rules v5 §2.2"),
-    ),
-    steps=(
-        Step(
-            order_legs_by_currency,
-            ("notional_currency", "leg", "other_notional_currency", "other_leg"),
-            source="Rules v5 §4.3; Rules v5 §4.9",
-        ),
-    ),
-    block=True,
-)
 PRODUCT = Product(
     name="Other.Other.Non_Standard",
     header=Header("Other", "Other", "Non_Standard", "UPI"),
@@ -415,35 +150,35 @@ PRODUCT = Product(
         (
             Field(
                 "rates",
-                _RATES,
+                other_rates_block.LAYOUT,
                 "UnderlyingAssetClass/Rates",
                 "UnderlyingAssetClass/Rates",
                 presence="at least one",
             ),
             Field(
                 "equity",
-                _EQUITY,
+                other_equity_block.LAYOUT,
                 "UnderlyingAssetClass/Equity",
                 "UnderlyingAssetClass/Equity",
                 presence="at least one",
             ),
             Field(
                 "credit",
-                _CREDIT,
+                other_credit_block.LAYOUT,
                 "UnderlyingAssetClass/Credit",
                 "UnderlyingAssetClass/Credit",
                 presence="at least one",
             ),
             Field(
                 "foreign_exchange",
-                _FOREIGN_EXCHANGE,
+                other_fx_block.LAYOUT,
                 "UnderlyingAssetClass/Foreign_Exchange",
                 "UnderlyingAssetClass/Foreign_Exchange",
                 presence="at least one",
             ),
             Field(
                 "commodities",
-                _COMMODITIES,
+                other_commodities_block.LAYOUT,
                 "UnderlyingAssetClass/Commodities",
                 "UnderlyingAssetClass/Commodities",
                 presence="at least one",
@@ -475,28 +210,8 @@ PRODUCT = Product(
             Field("delivery_type", lists.ALL_DELIVERIES, "DeliveryType", "DeliveryType"),
         ),
         checks=(
-            Check(
-                check_cash_settled,
-                ("foreign_exchange.settlement_currency", "delivery_type"),
-                at="delivery_type",
-                source="Rules v5 §3",
-            ),
-            Check(
-                check_unflipped,
-                ("rates.notional_currency", "rates.other_notional_currency", "option_type"),
-                at="option_type",
-                source="Rules v5 §4.3",
-            ),
-            Check(
-                check_unflipped,
-                (
-                    "foreign_exchange.notional_currency",
-                    "foreign_exchange.other_notional_currency",
-                    "option_type",
-                ),
-                at="option_type",
-                source="Option form",
-            ),
+            *CROSS_ASSET_CHECKS,
+            *CROSS_ASSET_OPTION_CHECKS,
             Check(
                 check_unflipped,
                 (

@@ -5,7 +5,7 @@ from attrs import frozen
 
 from upi_gen.codes import lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products.other.parts import CLASSIFICATION
 from upi_gen.reference import Reference
 from upi_gen.rules.cfi import cfi_of
 from upi_gen.rules.evidence import inferred
@@ -16,9 +16,14 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Other : Other : Undefined, as a caller states it."""
+    """Other : Other : Undefined, as a caller states it.
+
+    Attributes:
+        classification: The CFI category, which holds the group and its attributes. Takes a CFI category and group, with that group's attributes.
+    """
 
     classification: Classification
+    """The CFI category, which holds the group and its attributes. Takes a CFI category and group, with that group's attributes."""
 
 
 @frozen(kw_only=True)
@@ -46,9 +51,7 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
 PRODUCT = Product(
     name="Other.Other.Undefined",
     header=Header("Other", "Other", "Undefined", "UPI"),
-    layout=Part(
-        Request, (Field("classification", parts.CLASSIFICATION, "Category", ""),), block=True
-    ),
+    layout=Part(Request, (Field("classification", CLASSIFICATION, "Category", ""),), block=True),
     record=Record,
     derived=Derived,
     derived_fields=(

@@ -3,26 +3,38 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, Trigger, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, Trigger, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.parts import MAPPED_UNDERLIER_STEPS, SECURITY_OR_BASKET
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import map_to_isin
 from upi_gen.values import Basket, Security
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Rates : Forward : Debt, as a caller states it."""
+    """Rates : Forward : Debt, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        underlier: What the product, or its first leg, is on. Takes one security or a basket.
+        trigger: What the payout follows. Takes FORWARD_PRICE_OF_UNDERLYING_INSTRUMENT, CFD or SPREADBETS.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     underlier: Security | Basket
+    """What the product, or its first leg, is on. Takes one security or a basket."""
     trigger: Trigger
+    """What the payout follows. Takes FORWARD_PRICE_OF_UNDERLYING_INSTRUMENT, CFD or SPREADBETS."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS."""
 
 
 @frozen(kw_only=True)
@@ -74,7 +86,7 @@ PRODUCT = Product(
         Request,
         (
             Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-            Field("underlier", parts.SECURITY_OR_BASKET, "Underlying", ""),
+            Field("underlier", SECURITY_OR_BASKET, "Underlying", ""),
             Field(
                 "trigger",
                 lists.DEBT_FORWARD_TRIGGERS,
@@ -83,7 +95,7 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_OR_PHYSICAL, "DeliveryType", "DeliveryType"),
         ),
-        steps=(Step(map_to_isin, ("underlier",), reference=True, source="Rules v5 §5.3"),),
+        steps=MAPPED_UNDERLIER_STEPS,
         block=True,
     ),
     record=Record,

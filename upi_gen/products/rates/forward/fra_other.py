@@ -3,26 +3,38 @@
 
 from attrs import frozen
 
-from upi_gen.codes import AssetType, DeliveryType, cfi, lists, lookups
+from upi_gen.codes import AssetType, DeliveryType, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.parts import MAPPED_UNDERLIER_STEPS, SECURITY
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import map_to_isin
 from upi_gen.values import Security
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Rates : Forward : FRA_Other, as a caller states it."""
+    """Rates : Forward : FRA_Other, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        underlier: The list or scheme that the underlier's ID comes from. Takes a bond or other security.
+        asset_type: The kind of underlier, as the CFI code classes it. Takes OPTIONS or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     underlier: Security
+    """The list or scheme that the underlier's ID comes from. Takes a bond or other security."""
     asset_type: AssetType
+    """The kind of underlier, as the CFI code classes it. Takes OPTIONS or OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS."""
 
 
 @frozen(kw_only=True)
@@ -75,13 +87,13 @@ PRODUCT = Product(
         Request,
         (
             Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-            Field("underlier", parts.SECURITY, "", ""),
+            Field("underlier", SECURITY, "", ""),
             Field(
                 "asset_type", lists.FRA_OTHER_ASSETS, "UnderlyingAssetType", "UnderlyingAssetType"
             ),
             Field("delivery_type", lists.CASH_OR_PHYSICAL, "DeliveryType", "DeliveryType"),
         ),
-        steps=(Step(map_to_isin, ("underlier",), reference=True, source="Rules v5 §5.3"),),
+        steps=MAPPED_UNDERLIER_STEPS,
         block=True,
     ),
     record=Record,

@@ -3,27 +3,43 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.parts import MAPPED_UNDERLIER_STEPS, SECURITY
 from upi_gen.reference import Reference
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import map_to_isin
 from upi_gen.values import Security
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Rates : Option : Debt_Option, as a caller states it."""
+    """Rates : Option : Debt_Option, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        underlier: The list or scheme that the underlier's ID comes from. Takes a bond or other security.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+        valuation: How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     underlier: Security
+    """The list or scheme that the underlier's ID comes from. Takes a bond or other security."""
     option_type: OptionType
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
     valuation: Valuation
+    """How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -78,7 +94,7 @@ PRODUCT = Product(
         Request,
         (
             Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-            Field("underlier", parts.SECURITY, "", ""),
+            Field("underlier", SECURITY, "", ""),
             Field("option_type", lists.OPTION_TYPES, "OptionType", "OptionType"),
             Field(
                 "exercise_style",
@@ -94,7 +110,7 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        steps=(Step(map_to_isin, ("underlier",), reference=True, source="Rules v5 §5.3"),),
+        steps=MAPPED_UNDERLIER_STEPS,
         block=True,
     ),
     record=Record,

@@ -3,25 +3,37 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, OptionType, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, OptionType, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.rates.parts import CAPPED_INFLATION_RATE, ONE_LEG_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.names import name_of
 from upi_gen.rules.terms import reduce_terms
 from upi_gen.values import RateLeg
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Rates : Option : Inflation_CapFloor, as a caller states it."""
+    """Rates : Option : Inflation_CapFloor, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        leg: The index or rate, by its name in the DSB's list. Takes the inflation rate under a cap or floor.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     leg: RateLeg
+    """The index or rate, by its name in the DSB's list. Takes the inflation rate under a cap or floor."""
     option_type: OptionType
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -78,11 +90,11 @@ PRODUCT = Product(
         Request,
         (
             Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-            Field("leg", parts.CAPPED_INFLATION_RATE, "", ""),
+            Field("leg", CAPPED_INFLATION_RATE, "", ""),
             Field("option_type", lists.OPTION_TYPES, "OptionType", "OptionType"),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        steps=(Step(reduce_terms, ("leg",), source="Rules v5 §4.7; issued records"),),
+        steps=ONE_LEG_STEPS,
         block=True,
     ),
     record=Record,

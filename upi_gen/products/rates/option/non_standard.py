@@ -10,31 +10,48 @@ from upi_gen.codes import (
     OptionType,
     Valuation,
     cfi,
-    lists,
     lookups,
 )
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.rates.parts import ONE_LEG_STEPS, RATE_OR_BASKET
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
 from upi_gen.rules.terms import reduce_terms
 from upi_gen.values import Basket, RateLeg
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Rates : Option : Non_Standard, as a caller states it."""
+    """Rates : Option : Non_Standard, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        leg: What the product, or its first leg, is on. Takes one rate or a basket.
+        asset_type: The kind of underlier, as the CFI code classes it. Takes BASIS_SWAP_FLOAT_FLOAT, FIXED_FLOATING, FIXED_FIXED, INFLATION_RATE_INDEX, OVERNIGHT_INDEX_SWAP_OIS, INTEREST_RATE_INDEX, OPTIONS, FORWARDS, FUTURES or OTHER.
+        valuation: How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT, OTHER, CAP or FLOOR.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     leg: RateLeg | Basket
+    """What the product, or its first leg, is on. Takes one rate or a basket."""
     asset_type: AssetType
+    """The kind of underlier, as the CFI code classes it. Takes BASIS_SWAP_FLOAT_FLOAT, FIXED_FLOATING, FIXED_FIXED, INFLATION_RATE_INDEX, OVERNIGHT_INDEX_SWAP_OIS, INTEREST_RATE_INDEX, OPTIONS, FORWARDS, FUTURES or OTHER."""
     valuation: Valuation
+    """How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT, OTHER, CAP or FLOOR."""
     option_type: OptionType | None = None
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle | None = None
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -97,7 +114,7 @@ PRODUCT = Product(
         Request,
         (
             Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-            Field("leg", parts.RATE_OR_BASKET, "Underlying", "Underlying"),
+            Field("leg", RATE_OR_BASKET, "Underlying", "Underlying"),
             Field(
                 "asset_type",
                 lists.RATES_NON_STANDARD_OPTION_ASSETS,
@@ -128,7 +145,7 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_PHYSICAL_OR_ELECT, "DeliveryType", "DeliveryType"),
         ),
-        steps=(Step(reduce_terms, ("leg",), source="Rules v5 §4.7; issued records"),),
+        steps=ONE_LEG_STEPS,
         block=True,
     ),
     record=Record,

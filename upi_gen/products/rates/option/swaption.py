@@ -3,9 +3,10 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, ExerciseStyle, OptionType, Valuation, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.rates.parts import UNDERLYING_RATES_SWAP
 from upi_gen.reference import Reference
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import field_of_swap
@@ -16,14 +17,29 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Rates : Option : Swaption, as a caller states it."""
+    """Rates : Option : Swaption, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        underlier: The UPI of the underlying swap. Takes a rates swap.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+        valuation: How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     underlier: Swap
+    """The UPI of the underlying swap. Takes a rates swap."""
     option_type: OptionType
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
     valuation: Valuation
+    """How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYS or OPTL."""
 
 
 @frozen(kw_only=True)
@@ -72,7 +88,7 @@ PRODUCT = Product(
         Request,
         (
             Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-            Field("underlier", parts.UNDERLYING_RATES_SWAP, "", ""),
+            Field("underlier", UNDERLYING_RATES_SWAP, "", ""),
             Field("option_type", lists.OPTION_TYPES, "OptionType", "OptionType"),
             Field(
                 "exercise_style",

@@ -3,29 +3,51 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, NotionalSchedule, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, NotionalSchedule, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.parts import LEGS_BY_CURRENCY_STEPS, NAMED_LEGS_CHECKS
+from upi_gen.products.rates.parts import (
+    FLOATING_LEG,
+    ONE_LEG_STEPS,
+    OTHER_LEG_FLOATING_LEG,
+    OTHER_LEG_STEPS,
+    TWO_CURRENCIES_CHECKS,
+)
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import check_currencies
-from upi_gen.rules.legs import check_case_twins, order_legs_by_currency
+from upi_gen.rules.legs import order_legs_by_currency
 from upi_gen.rules.names import name_of_legs
 from upi_gen.rules.terms import reduce_terms
 from upi_gen.values import RateLeg
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Rates : Swap : Cross_Currency_Basis, as a caller states it."""
+    """Rates : Swap : Cross_Currency_Basis, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        other_notional_currency: The currency of the second leg. Takes one of the DSB's currencies.
+        leg: The rate or commodity price, by its name in the DSB's list. Takes a floating rate.
+        other_leg: The rate of the second leg. Takes a floating rate.
+        notional_schedule: How the notional changes over the life of the swap. Takes CONSTANT, ACCRETING, AMORTIZING or CUSTOM.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     other_notional_currency: str
+    """The currency of the second leg. Takes one of the DSB's currencies."""
     leg: RateLeg
+    """The rate or commodity price, by its name in the DSB's list. Takes a floating rate."""
     other_leg: RateLeg
+    """The rate of the second leg. Takes a floating rate."""
     notional_schedule: NotionalSchedule
+    """How the notional changes over the life of the swap. Takes CONSTANT, ACCRETING, AMORTIZING or CUSTOM."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS."""
 
 
 @frozen(kw_only=True)
@@ -90,8 +112,8 @@ PRODUCT = Product(
                 "OtherNotionalCurrency",
                 "OtherNotionalCurrency",
             ),
-            Field("leg", parts.FLOATING_LEG, "", ""),
-            Field("other_leg", parts.OTHER_LEG_FLOATING_LEG, "", ""),
+            Field("leg", FLOATING_LEG, "", ""),
+            Field("other_leg", OTHER_LEG_FLOATING_LEG, "", ""),
             Field(
                 "notional_schedule",
                 lists.NOTIONAL_SCHEDULES,
@@ -100,24 +122,8 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_OR_PHYSICAL, "DeliveryType", "DeliveryType"),
         ),
-        checks=(
-            Check(
-                check_currencies,
-                ("notional_currency", "other_notional_currency"),
-                at="other_notional_currency",
-                source="Rules v5 §3",
-            ),
-            Check(check_case_twins, ("leg", "other_leg"), at="other_leg", source="Rules v5 §4.4"),
-        ),
-        steps=(
-            Step(reduce_terms, ("leg",), source="Rules v5 §4.7; issued records"),
-            Step(reduce_terms, ("other_leg",), source="Rules v5 §4.7.1; issued records"),
-            Step(
-                order_legs_by_currency,
-                ("notional_currency", "leg", "other_notional_currency", "other_leg"),
-                source="Rules v5 §4.3; Rules v5 §4.9",
-            ),
-        ),
+        checks=(*TWO_CURRENCIES_CHECKS, *NAMED_LEGS_CHECKS),
+        steps=(*ONE_LEG_STEPS, *OTHER_LEG_STEPS, *LEGS_BY_CURRENCY_STEPS),
         block=True,
     ),
     record=Record,

@@ -3,27 +3,46 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, NotionalSchedule, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, NotionalSchedule, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.rates.parts import (
+    FLOATING_LEG,
+    ONE_LEG_STEPS,
+    SORTED_CURRENCIES_STEPS,
+    TWO_CURRENCIES_CHECKS,
+)
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import check_currencies, order_currencies
+from upi_gen.rules.currencies import order_currencies
 from upi_gen.rules.names import name_of
 from upi_gen.rules.terms import reduce_terms
 from upi_gen.values import RateLeg
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Rates : Swap : Cross_Currency_Zero_Coupon, as a caller states it."""
+    """Rates : Swap : Cross_Currency_Zero_Coupon, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        other_notional_currency: The currency of the second leg. Takes one of the DSB's currencies.
+        leg: The rate or commodity price, by its name in the DSB's list. Takes a floating rate.
+        notional_schedule: How the notional changes over the life of the swap. Takes CONSTANT, ACCRETING, AMORTIZING or CUSTOM.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     other_notional_currency: str
+    """The currency of the second leg. Takes one of the DSB's currencies."""
     leg: RateLeg
+    """The rate or commodity price, by its name in the DSB's list. Takes a floating rate."""
     notional_schedule: NotionalSchedule
+    """How the notional changes over the life of the swap. Takes CONSTANT, ACCRETING, AMORTIZING or CUSTOM."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS."""
 
 
 @frozen(kw_only=True)
@@ -86,7 +105,7 @@ PRODUCT = Product(
                 "OtherNotionalCurrency",
                 "OtherNotionalCurrency",
             ),
-            Field("leg", parts.FLOATING_LEG, "", ""),
+            Field("leg", FLOATING_LEG, "", ""),
             Field(
                 "notional_schedule",
                 lists.NOTIONAL_SCHEDULES,
@@ -95,22 +114,8 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_OR_PHYSICAL, "DeliveryType", "DeliveryType"),
         ),
-        checks=(
-            Check(
-                check_currencies,
-                ("notional_currency", "other_notional_currency"),
-                at="other_notional_currency",
-                source="Rules v5 §3",
-            ),
-        ),
-        steps=(
-            Step(
-                order_currencies,
-                ("notional_currency", "other_notional_currency"),
-                source="Rules v5 §4.2; issued records",
-            ),
-            Step(reduce_terms, ("leg",), source="Rules v5 §4.7; issued records"),
-        ),
+        checks=TWO_CURRENCIES_CHECKS,
+        steps=(*SORTED_CURRENCIES_STEPS, *ONE_LEG_STEPS),
         block=True,
     ),
     record=Record,

@@ -3,8 +3,9 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, NotionalSchedule, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, NotionalSchedule, cfi, lookups
 from upi_gen.problems import Problem
+from upi_gen.products import lists
 from upi_gen.reference import Reference
 from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
@@ -12,11 +13,20 @@ from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, P
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Rates : Swap : Fixed_Fixed, as a caller states it."""
+    """Rates : Swap : Fixed_Fixed, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        notional_schedule: How the notional changes over the life of the swap. Takes CONSTANT, ACCRETING, AMORTIZING or CUSTOM.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     notional_schedule: NotionalSchedule
+    """How the notional changes over the life of the swap. Takes CONSTANT, ACCRETING, AMORTIZING or CUSTOM."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS."""
 
 
 @frozen(kw_only=True)

@@ -3,25 +3,37 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, NotionalSchedule, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, NotionalSchedule, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.rates.parts import INFLATION_LEG, ONE_LEG_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.names import name_of
 from upi_gen.rules.terms import reduce_terms
 from upi_gen.values import RateLeg
-from upi_gen.wire.layout import Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Rates : Swap : Inflation_Fixed_Float_YoY, as a caller states it."""
+    """Rates : Swap : Inflation_Fixed_Float_YoY, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        leg: The rate or commodity price, by its name in the DSB's list. Takes an inflation rate.
+        notional_schedule: How the notional changes over the life of the swap. Takes CONSTANT, ACCRETING, AMORTIZING or CUSTOM.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     leg: RateLeg
+    """The rate or commodity price, by its name in the DSB's list. Takes an inflation rate."""
     notional_schedule: NotionalSchedule
+    """How the notional changes over the life of the swap. Takes CONSTANT, ACCRETING, AMORTIZING or CUSTOM."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS."""
 
 
 @frozen(kw_only=True)
@@ -73,7 +85,7 @@ PRODUCT = Product(
         Request,
         (
             Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-            Field("leg", parts.INFLATION_LEG, "", ""),
+            Field("leg", INFLATION_LEG, "", ""),
             Field(
                 "notional_schedule",
                 lists.NOTIONAL_SCHEDULES,
@@ -82,7 +94,7 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_OR_PHYSICAL, "DeliveryType", "DeliveryType"),
         ),
-        steps=(Step(reduce_terms, ("leg",), source="Rules v5 §4.7; issued records"),),
+        steps=ONE_LEG_STEPS,
         block=True,
     ),
     record=Record,

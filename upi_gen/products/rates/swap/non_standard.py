@@ -3,29 +3,51 @@
 
 from attrs import frozen
 
-from upi_gen.codes import DeliveryType, NotionalSchedule, cfi, lists, lookups
+from upi_gen.codes import DeliveryType, NotionalSchedule, cfi, lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
+from upi_gen.products.parts import LEGS_BY_CURRENCY_STEPS, NAMED_LEGS_CHECKS
+from upi_gen.products.rates.parts import (
+    ONE_LEG_STEPS,
+    ONE_OR_TWO_CURRENCIES_CHECKS,
+    OTHER_LEG_RATE_OR_BASKET,
+    OTHER_LEG_STEPS,
+    RATE_OR_BASKET,
+)
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import check_currencies
-from upi_gen.rules.legs import check_case_twins, order_legs_by_currency
+from upi_gen.rules.legs import order_legs_by_currency
 from upi_gen.rules.names import name_of_legs, words
 from upi_gen.rules.terms import reduce_terms
 from upi_gen.values import Basket, RateLeg
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Rates : Swap : Non_Standard, as a caller states it."""
+    """Rates : Swap : Non_Standard, as a caller states it.
+
+    Attributes:
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        other_notional_currency: The currency of the second leg. Takes one of the DSB's currencies.
+        leg: What the product, or its first leg, is on. Takes one rate or a basket.
+        other_leg: What the second rates leg is on. Takes one rate or a basket.
+        notional_schedule: How the notional changes over the life of the swap. Takes CONSTANT, ACCRETING, AMORTIZING or CUSTOM.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS.
+    """
 
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     other_notional_currency: str | None = None
+    """The currency of the second leg. Takes one of the DSB's currencies."""
     leg: RateLeg | Basket
+    """What the product, or its first leg, is on. Takes one rate or a basket."""
     other_leg: RateLeg | Basket | None = None
+    """What the second rates leg is on. Takes one rate or a basket."""
     notional_schedule: NotionalSchedule
+    """How the notional changes over the life of the swap. Takes CONSTANT, ACCRETING, AMORTIZING or CUSTOM."""
     delivery_type: DeliveryType
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH or PHYS."""
 
 
 @frozen(kw_only=True)
@@ -95,10 +117,10 @@ PRODUCT = Product(
                 "OtherNotionalCurrency",
                 presence="optional",
             ),
-            Field("leg", parts.RATE_OR_BASKET, "Underlying", "Underlying"),
+            Field("leg", RATE_OR_BASKET, "Underlying", "Underlying"),
             Field(
                 "other_leg",
-                parts.OTHER_LEG_RATE_OR_BASKET,
+                OTHER_LEG_RATE_OR_BASKET,
                 "OtherLegUnderlying",
                 "OtherLegUnderlying",
                 presence="optional",
@@ -111,24 +133,8 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.CASH_OR_PHYSICAL, "DeliveryType", "DeliveryType"),
         ),
-        checks=(
-            Check(
-                check_currencies,
-                ("notional_currency", "other_notional_currency"),
-                at="other_notional_currency",
-                source="Rules v5 §3",
-            ),
-            Check(check_case_twins, ("leg", "other_leg"), at="other_leg", source="Rules v5 §4.4"),
-        ),
-        steps=(
-            Step(reduce_terms, ("leg",), source="Rules v5 §4.7; issued records"),
-            Step(reduce_terms, ("other_leg",), source="Rules v5 §4.7.1; issued records"),
-            Step(
-                order_legs_by_currency,
-                ("notional_currency", "leg", "other_notional_currency", "other_leg"),
-                source="Rules v5 §4.3; Rules v5 §4.9",
-            ),
-        ),
+        checks=(*ONE_OR_TWO_CURRENCIES_CHECKS, *NAMED_LEGS_CHECKS),
+        steps=(*ONE_LEG_STEPS, *OTHER_LEG_STEPS, *LEGS_BY_CURRENCY_STEPS),
         block=True,
     ),
     record=Record,

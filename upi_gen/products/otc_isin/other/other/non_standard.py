@@ -6,75 +6,32 @@ from decimal import Decimal
 
 from attrs import evolve, frozen
 
-from upi_gen.codes import (
-    Delivery,
-    ExerciseStyle,
-    OptionType,
-    Seniority,
-    Trigger,
-    Valuation,
-    lists,
-    lookups,
-    otc_isin,
-)
-from upi_gen.otc_isin.values import (
-    BasisPoints,
-    EffectiveDate,
-    LegPrices,
-    MonetaryValue,
-    NoPrice,
-    Percentage,
-    RateSet,
-    Yield,
-)
+from upi_gen.codes import Delivery, ExerciseStyle, OptionType, Valuation, otc_isin
 from upi_gen.problems import Problem, Rejection
-from upi_gen.products import otc_isin_parts, parts
+from upi_gen.products import lists
+from upi_gen.products.otc_isin.other.blocks import (
+    isin_other_commodities_block,
+    isin_other_credit_block,
+    isin_other_equity_block,
+    isin_other_fx_block,
+    isin_other_rates_block,
+)
+from upi_gen.products.otc_isin.other.blocks.parts import (
+    NESTED_CONTRACT_CHECKS,
+    NESTED_CONTRACT_STEPS,
+    NESTED_OPTION_CHECKS,
+    NESTED_OPTION_STEPS,
+)
+from upi_gen.products.other.blocks.parts import CROSS_ASSET_CHECKS
 from upi_gen.products.other.other import non_standard as upi
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import (
-    check_cash_settled,
-    check_currencies,
-    check_offshore_pair,
-    check_unflipped,
-    order_option_pair,
-)
+from upi_gen.rules.currencies import check_unflipped, order_option_pair
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import words
-from upi_gen.rules.otc_isin.dependencies import (
-    check_credit_series,
-    check_index_term,
-    check_other_prices,
-    check_seniority,
-)
-from upi_gen.rules.otc_isin.legs import (
-    check_block_order,
-    check_flipped,
-    check_rate_case_twins,
-    check_rates_differ,
-    order_commodity_legs,
-    order_rates_legs,
-)
-from upi_gen.rules.otc_isin.lists import (
-    check_list_order,
-    check_listed_isin,
-    check_listed_lei,
-    reduce_shared_term,
-    sort_underliers,
-)
 from upi_gen.rules.otc_isin.names import compact_date, shorten_name, sole_index, sole_rate
-from upi_gen.rules.otc_isin.parents import (
-    check_parent_second_leg,
-    check_parent_seniority,
-    parent_credit,
-    parent_equity,
-    parent_first_leg,
-    parent_rate,
-    parent_second_leg,
-)
-from upi_gen.rules.otc_isin.tenor import check_effective_date, check_unreduced_term, term_from_dates
-from upi_gen.rules.underliers import check_proprietary_index
-from upi_gen.values import Commodity, Term
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.rules.otc_isin.parents import check_parent_second_leg, check_parent_seniority
+from upi_gen.rules.otc_isin.tenor import term_from_dates
+from upi_gen.wire.layout import Check, Field, Part
 from upi_gen.wire.product import (
     DerivedField,
     Header,
@@ -84,86 +41,53 @@ from upi_gen.wire.product import (
     ProductRequest,
 )
 
-
-@frozen(kw_only=True)
-class Rates:
-    """The rates side of the contract."""
-
-    notional_currency: str
-    other_notional_currency: str | None = None
-    term_of_contract: Term | EffectiveDate
-    leg: RateSet
-    other_leg: RateSet | None = None
-    trigger: Trigger | None = None
-
-
-@frozen(kw_only=True)
-class ForeignExchange:
-    """The FX side of the contract."""
-
-    notional_currency: str
-    other_notional_currency: str
-    settlement_currency: str | None = None
-    place_of_settlement: str | None = None
-    trigger: Trigger | None = None
-
-
-@frozen(kw_only=True)
-class Credit:
-    """The credit side of the contract."""
-
-    isins: tuple[str, ...] | None = None
-    leis: tuple[str, ...] | None = None
-    indices: tuple[str, ...] | None = None
-    proprietary_indices: tuple[str, ...] | None = None
-    series: int | None = None
-    version: int | None = None
-    seniority: Seniority | None = None
-    index_term: Term | None = None
-    trigger: Trigger | None = None
-
-
-@frozen(kw_only=True)
-class Equity:
-    """The equity side of the contract."""
-
-    isins: tuple[str, ...] | None = None
-    proprietary_indices: tuple[str, ...] | None = None
-    strike: MonetaryValue | Percentage | Yield | BasisPoints | NoPrice | None = None
-    trigger: Trigger | None = None
-
-
-@frozen(kw_only=True)
-class Commodities:
-    """The commodities side of the contract."""
-
-    notional_currency: str
-    other_notional_currency: str | None = None
-    indices: tuple[str, ...] | None = None
-    proprietary_indices: tuple[str, ...] | None = None
-    prices: LegPrices | None = None
-    commodity: Commodity
-    other_commodity: Commodity | None = None
-    transaction_type: str
-    final_price_type: str
-    trigger: Trigger | None = None
+Rates = isin_other_rates_block.Rates
+ForeignExchange = isin_other_fx_block.ForeignExchange
+Credit = isin_other_credit_block.Credit
+Equity = isin_other_equity_block.Equity
+Commodities = isin_other_commodities_block.Commodities
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Other : Other : Non_Standard : InstRefDataReporting, as a caller states it."""
+    """Other : Other : Non_Standard : InstRefDataReporting, as a caller states it.
+
+    Attributes:
+        expiry_date: The day on which the contract ends. Takes 1970-01-01 to 2500-12-31.
+        price_multiplier: How many units of the underlier one contract is on. Takes 0 to 999999999999999999999999999999999999, but not 0.
+        rates: The rates side of the contract.
+        foreign_exchange: The FX side of the contract.
+        credit: The credit side of the contract.
+        equity: The equity side of the contract.
+        commodities: The commodities side of the contract.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+        valuation: How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER.
+        delivery_type: How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYSICAL, AUCTION, ELECT_AT_EXERCISE, ELECT_AT_SETTLEMENT or NON_DELIVERABLE.
+    """
 
     expiry_date: date
+    """The day on which the contract ends. Takes 1970-01-01 to 2500-12-31."""
     price_multiplier: Decimal
+    """How many units of the underlier one contract is on. Takes 0 to 999999999999999999999999999999999999, but not 0."""
     rates: Rates | None = None
+    """The rates side of the contract."""
     foreign_exchange: ForeignExchange | None = None
+    """The FX side of the contract."""
     credit: Credit | None = None
+    """The credit side of the contract."""
     equity: Equity | None = None
+    """The equity side of the contract."""
     commodities: Commodities | None = None
+    """The commodities side of the contract."""
     option_type: OptionType | None = None
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle | None = None
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
     valuation: Valuation | None = None
+    """How the option's payoff is decided. Takes VANILLA, ASIAN, DIGITAL_BINARY, BARRIER, DIGITAL_BARRIER, LOOKBACK, OTHER_PATH_DEPENDENT or OTHER."""
     delivery_type: Delivery
+    """How the trade settles. OPTL means that it is decided later, or by auction for a credit swap. Takes CASH, PHYSICAL, AUCTION, ELECT_AT_EXERCISE, ELECT_AT_SETTLEMENT or NON_DELIVERABLE."""
 
 
 @frozen(kw_only=True)
@@ -186,86 +110,13 @@ class Record(ProductRecord[Request, Derived]):
     __slots__ = ()
 
 
-def _normalize_rates(block: Rates, reference: Reference) -> Rates:
-    leg = sort_underliers(block.leg)
-    leg = reduce_shared_term(leg)
-    other_leg = sort_underliers(block.other_leg)
-    other_leg = reduce_shared_term(other_leg)
-    notional_currency, leg, other_notional_currency, other_leg = order_rates_legs(
-        block.notional_currency, leg, block.other_notional_currency, other_leg
-    )
-    return Rates(
-        notional_currency=notional_currency,
-        other_notional_currency=other_notional_currency,
-        term_of_contract=block.term_of_contract,
-        leg=leg,
-        other_leg=other_leg,
-        trigger=block.trigger,
-    )
-
-
-def _normalize_credit(block: Credit, reference: Reference) -> Credit:
-    isins = sort_underliers(block.isins)
-    leis = sort_underliers(block.leis)
-    indices = sort_underliers(block.indices)
-    proprietary_indices = sort_underliers(block.proprietary_indices)
-    index_term = reduce_shared_term(block.index_term)
-    return Credit(
-        isins=isins,
-        leis=leis,
-        indices=indices,
-        proprietary_indices=proprietary_indices,
-        series=block.series,
-        version=block.version,
-        seniority=block.seniority,
-        index_term=index_term,
-        trigger=block.trigger,
-    )
-
-
-def _normalize_equity(block: Equity, reference: Reference) -> Equity:
-    isins = sort_underliers(block.isins)
-    proprietary_indices = sort_underliers(block.proprietary_indices)
-    return Equity(
-        isins=isins,
-        proprietary_indices=proprietary_indices,
-        strike=block.strike,
-        trigger=block.trigger,
-    )
-
-
-def _normalize_commodities(block: Commodities, reference: Reference) -> Commodities:
-    indices = sort_underliers(block.indices)
-    proprietary_indices = sort_underliers(block.proprietary_indices)
-    prices = sort_underliers(block.prices)
-    notional_currency, commodity, other_notional_currency, other_commodity, prices = (
-        order_commodity_legs(
-            block.notional_currency,
-            block.commodity,
-            block.other_notional_currency,
-            block.other_commodity,
-            prices,
-        )
-    )
-    return Commodities(
-        notional_currency=notional_currency,
-        other_notional_currency=other_notional_currency,
-        indices=indices,
-        proprietary_indices=proprietary_indices,
-        prices=prices,
-        commodity=commodity,
-        other_commodity=other_commodity,
-        transaction_type=block.transaction_type,
-        final_price_type=block.final_price_type,
-        trigger=block.trigger,
-    )
-
-
 def normalize(request: Request, reference: Reference) -> Request:
-    rates = request.rates and _normalize_rates(request.rates, reference)
-    credit = request.credit and _normalize_credit(request.credit, reference)
-    equity = request.equity and _normalize_equity(request.equity, reference)
-    commodities = request.commodities and _normalize_commodities(request.commodities, reference)
+    rates = request.rates and isin_other_rates_block.normalize(request.rates, reference)
+    credit = request.credit and isin_other_credit_block.normalize(request.credit, reference)
+    equity = request.equity and isin_other_equity_block.normalize(request.equity, reference)
+    commodities = request.commodities and isin_other_commodities_block.normalize(
+        request.commodities, reference
+    )
     expiry_date = request.expiry_date
     if rates:
         term_of_contract, expiry_date = term_from_dates(rates.term_of_contract, expiry_date)
@@ -379,60 +230,6 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     return Record("5", attributes, derived), notices
 
 
-def _parent_rates(block: Rates) -> upi.Rates:
-    return upi.Rates(
-        notional_currency=block.notional_currency,
-        other_notional_currency=block.other_notional_currency,
-        leg=parent_rate(block.leg),
-        other_leg=parent_rate(block.other_leg),
-        trigger=block.trigger,
-    )
-
-
-def _parent_foreign_exchange(block: ForeignExchange) -> upi.ForeignExchange:
-    return upi.ForeignExchange(
-        notional_currency=block.notional_currency,
-        other_notional_currency=block.other_notional_currency,
-        settlement_currency=block.settlement_currency,
-        place_of_settlement=block.place_of_settlement,
-        trigger=block.trigger,
-    )
-
-
-def _parent_credit(block: Credit) -> upi.Credit:
-    return upi.Credit(
-        underlier=parent_credit(
-            block.seniority,
-            block.isins,
-            block.leis,
-            block.indices,
-            block.proprietary_indices,
-            block.index_term,
-            block.series,
-            block.version,
-        ),
-        trigger=block.trigger,
-    )
-
-
-def _parent_equity(block: Equity) -> upi.Equity:
-    return upi.Equity(
-        underlier=parent_equity(block.isins, block.proprietary_indices), trigger=block.trigger
-    )
-
-
-def _parent_commodities(block: Commodities) -> upi.Commodities:
-    return upi.Commodities(
-        notional_currency=block.notional_currency,
-        other_notional_currency=block.other_notional_currency,
-        leg=parent_first_leg(
-            block.commodity, block.prices, block.indices, block.proprietary_indices
-        ),
-        other_leg=parent_second_leg(block.other_commodity, block.prices),
-        trigger=block.trigger,
-    )
-
-
 def parent(request: Request) -> upi.Request | Rejection:
     problems = []
     if (credit := request.credit) and (
@@ -454,13 +251,15 @@ def parent(request: Request) -> upi.Request | Rejection:
     if problems:
         return Rejection(tuple(problems))
     return upi.Request(
-        rates=_parent_rates(request.rates) if request.rates else None,
-        equity=_parent_equity(request.equity) if request.equity else None,
-        credit=_parent_credit(request.credit) if request.credit else None,
-        foreign_exchange=_parent_foreign_exchange(request.foreign_exchange)
+        rates=isin_other_rates_block.parent(request.rates) if request.rates else None,
+        equity=isin_other_equity_block.parent(request.equity) if request.equity else None,
+        credit=isin_other_credit_block.parent(request.credit) if request.credit else None,
+        foreign_exchange=isin_other_fx_block.parent(request.foreign_exchange)
         if request.foreign_exchange
         else None,
-        commodities=_parent_commodities(request.commodities) if request.commodities else None,
+        commodities=isin_other_commodities_block.parent(request.commodities)
+        if request.commodities
+        else None,
         option_type=request.option_type,
         exercise_style=request.exercise_style,
         valuation=request.valuation,
@@ -468,405 +267,6 @@ def parent(request: Request) -> upi.Request | Rejection:
     )
 
 
-_RATES = Part(
-    Rates,
-    (
-        Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-        Field(
-            "other_notional_currency",
-            lists.CURRENCIES,
-            "OtherNotionalCurrency",
-            "OtherNotionalCurrency",
-            presence="optional",
-        ),
-        Field("term_of_contract", otc_isin_parts.TERM_OF_CONTRACT, "TermofContract", ""),
-        Field("leg", otc_isin_parts.RATE_SET, "", ""),
-        Field("other_leg", otc_isin_parts.OTHER_LEG_RATE_SET, "", "", presence="optional"),
-        Field(
-            "trigger",
-            lists.FORWARD_PRICE_TRIGGERS,
-            "ReturnorPayoutTrigger",
-            "ReturnorPayoutTrigger",
-            presence="optional",
-        ),
-    ),
-    checks=(
-        Check(
-            check_currencies,
-            ("notional_currency", "other_notional_currency"),
-            at="other_notional_currency",
-            source="Rules v5 §3",
-        ),
-        Check(
-            check_rates_differ,
-            ("leg", "other_leg"),
-            at="other_leg",
-            source="Cross-asset rules §3.2.6",
-        ),
-        Check(
-            check_rate_case_twins,
-            ("leg", "other_leg"),
-            at="other_leg",
-            source="Cross-asset rules §3.2.1",
-        ),
-        Check(
-            check_block_order,
-            ("other_notional_currency", "other_leg"),
-            at="leg",
-            source="Cross-asset rules §3.2.1; Cross-asset rules §3.2.2",
-        ),
-    ),
-    steps=(
-        Step(sort_underliers, ("leg",), source="Cross-asset rules §3"),
-        Step(reduce_shared_term, ("leg",), source="Cross-asset rules §3.1"),
-        Step(sort_underliers, ("other_leg",), source="Cross-asset rules §3"),
-        Step(reduce_shared_term, ("other_leg",), source="Cross-asset rules §3.1"),
-        Step(
-            order_rates_legs,
-            ("notional_currency", "leg", "other_notional_currency", "other_leg"),
-            source="Cross-asset rules §3.2.1; Cross-asset rules §3.2.2",
-        ),
-    ),
-    block=True,
-)
-_FOREIGN_EXCHANGE = Part(
-    ForeignExchange,
-    (
-        Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-        Field(
-            "other_notional_currency",
-            lists.CURRENCIES,
-            "OtherNotionalCurrency",
-            "OtherNotionalCurrency",
-        ),
-        Field(
-            "settlement_currency",
-            lists.CURRENCIES,
-            "SettlementCurrency",
-            "SettlementCurrency",
-            presence="optional",
-        ),
-        Field(
-            "place_of_settlement",
-            lists.PLACES_OF_SETTLEMENT,
-            "PlaceofSettlement",
-            "PlaceofSettlement",
-            presence="optional",
-            needs=("settlement_currency",),
-        ),
-        Field(
-            "trigger",
-            lists.FORWARD_TRIGGERS,
-            "ReturnorPayoutTrigger",
-            "ReturnorPayoutTrigger",
-            presence="optional",
-        ),
-    ),
-    checks=(
-        Check(
-            check_offshore_pair,
-            ("notional_currency", "other_notional_currency", "place_of_settlement"),
-            at="other_notional_currency",
-            using=(lookups.OFFSHORE_PLACES,),
-            source="Cross-asset rules §2.1; Rules v5 §3",
-        ),
-    ),
-    block=True,
-)
-_CREDIT = Part(
-    Credit,
-    (
-        Field(
-            "isins",
-            lists.BOND_LIST,
-            "Underlying/UnderlyingInstrumentISIN",
-            "Underlying/UnderlyingInstrumentISIN",
-            presence="at least one",
-        ),
-        Field(
-            "leis",
-            lists.LEI_LIST,
-            "Underlying/UnderlyingInstrumentLEI",
-            "Underlying/UnderlyingInstrumentLEI",
-            presence="at least one",
-        ),
-        Field(
-            "indices",
-            lists.CREDIT_INDEX_LIST,
-            "Underlying/UnderlyingInstrumentIndex",
-            "Underlying/UnderlyingInstrumentIndex",
-            presence="at least one",
-        ),
-        Field(
-            "proprietary_indices",
-            lists.PROPRIETARY_LIST,
-            "Underlying/UnderlyingInstrumentIndexProp",
-            "Underlying/UnderlyingInstrumentIndexProp",
-            presence="at least one",
-        ),
-        Field(
-            "series",
-            lists.SERIES_NUMBER_OR_ZERO,
-            "UnderlyingCreditIndexSeries",
-            "UnderlyingCreditIndexSeries",
-            presence="optional",
-        ),
-        Field(
-            "version",
-            lists.SERIES_NUMBER_OR_ZERO,
-            "UnderlyingCreditIndexVersion",
-            "UnderlyingCreditIndexVersion",
-            presence="optional",
-        ),
-        Field(
-            "seniority", lists.SENIORITIES, "DebtSeniority", "DebtSeniority", presence="optional"
-        ),
-        Field(
-            "index_term",
-            parts.UNDERLYING_INSTRUMENT_INDEX_TERM_OR_ZERO,
-            "",
-            "",
-            presence="optional",
-        ),
-        Field(
-            "trigger",
-            lists.CREDIT_TRIGGERS,
-            "ReturnorPayoutTrigger",
-            "ReturnorPayoutTrigger",
-            presence="optional",
-        ),
-    ),
-    checks=(
-        Check(check_list_order, ("isins",), at="isins", source="Cross-asset rules §3"),
-        Check(
-            check_listed_isin,
-            ("isins",),
-            at="isins",
-            each=True,
-            source="Cross-asset rules §2.1; templates",
-        ),
-        Check(check_listed_lei, ("leis",), at="leis", each=True, source="Cross-asset rules §2.1"),
-        Check(check_list_order, ("leis",), at="leis", source="Cross-asset rules §3"),
-        Check(check_list_order, ("indices",), at="indices", source="Cross-asset rules §3"),
-        Check(
-            check_list_order,
-            ("proprietary_indices",),
-            at="proprietary_indices",
-            source="Cross-asset rules §3",
-        ),
-        Check(
-            check_seniority,
-            ("seniority", "isins", "leis"),
-            at="seniority",
-            source="Cross-asset rules §2.1",
-        ),
-        Check(
-            check_index_term,
-            ("index_term", "indices", "proprietary_indices"),
-            at="index_term",
-            source="Cross-asset rules §2.1; Cross-asset rules §2.3; Cross-asset rules §2.7",
-        ),
-        Check(
-            check_proprietary_index,
-            ("proprietary_indices",),
-            at="proprietary_indices",
-            using=("Credit",),
-            reference=True,
-            each=True,
-            source="Cross-asset rules §2.1; Rules v5 §2.1",
-        ),
-        Check(
-            check_credit_series,
-            ("series", "indices", "proprietary_indices"),
-            at="series",
-            using=("Underlying Credit Index Series",),
-            source="Cross-asset rules §2.3; Cross-asset rules §2.6",
-        ),
-        Check(
-            check_credit_series,
-            ("version", "indices", "proprietary_indices"),
-            at="version",
-            using=("Underlying Credit Index Version",),
-            source="Cross-asset rules §2.3; Cross-asset rules §2.6",
-        ),
-    ),
-    steps=(
-        Step(sort_underliers, ("isins",), source="Cross-asset rules §3"),
-        Step(sort_underliers, ("leis",), source="Cross-asset rules §3"),
-        Step(sort_underliers, ("indices",), source="Cross-asset rules §3"),
-        Step(sort_underliers, ("proprietary_indices",), source="Cross-asset rules §3"),
-        Step(reduce_shared_term, ("index_term",), source="Cross-asset rules §3.1"),
-    ),
-    block=True,
-)
-_EQUITY = Part(
-    Equity,
-    (
-        Field(
-            "isins",
-            lists.EQUITY_LIST,
-            "Underlying/UnderlyingInstrumentISIN",
-            "Underlying/UnderlyingInstrumentISIN",
-            presence="at least one",
-        ),
-        Field(
-            "proprietary_indices",
-            lists.PROPRIETARY_LIST,
-            "Underlying/UnderlyingInstrumentIndexProp",
-            "Underlying/UnderlyingInstrumentIndexProp",
-            presence="at least one",
-        ),
-        Field(
-            "strike",
-            otc_isin_parts.STRIKE,
-            "StrikePriceType",
-            "StrikePriceType",
-            presence="optional",
-        ),
-        Field(
-            "trigger",
-            lists.ALL_EQUITY_TRIGGERS,
-            "ReturnorPayoutTrigger",
-            "ReturnorPayoutTrigger",
-            presence="optional",
-        ),
-    ),
-    checks=(
-        Check(check_list_order, ("isins",), at="isins", source="Cross-asset rules §3"),
-        Check(
-            check_listed_isin,
-            ("isins",),
-            at="isins",
-            each=True,
-            source="Cross-asset rules §2.1; templates",
-        ),
-        Check(
-            check_list_order,
-            ("proprietary_indices",),
-            at="proprietary_indices",
-            source="Cross-asset rules §3",
-        ),
-        Check(
-            check_proprietary_index,
-            ("proprietary_indices",),
-            at="proprietary_indices",
-            using=("Equity",),
-            reference=True,
-            each=True,
-            source="Cross-asset rules §2.1; Rules v5 §2.1",
-        ),
-    ),
-    steps=(
-        Step(sort_underliers, ("isins",), source="Cross-asset rules §3"),
-        Step(sort_underliers, ("proprietary_indices",), source="Cross-asset rules §3"),
-    ),
-    block=True,
-)
-_COMMODITIES = Part(
-    Commodities,
-    (
-        Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-        Field(
-            "other_notional_currency",
-            lists.CURRENCIES,
-            "OtherNotionalCurrency",
-            "OtherNotionalCurrency",
-            presence="optional",
-        ),
-        Field(
-            "indices",
-            lists.COMMODITY_INDEX_LIST,
-            "Underlying/UnderlyingInstrumentIndex",
-            "Underlying/UnderlyingInstrumentIndex",
-            presence="at least one",
-        ),
-        Field(
-            "proprietary_indices",
-            lists.PROPRIETARY_COMMODITY_LIST,
-            "Underlying/UnderlyingInstrumentIndexProp",
-            "Underlying/UnderlyingInstrumentIndexProp",
-            presence="at least one",
-        ),
-        Field(
-            "prices",
-            otc_isin_parts.LEG_PRICES,
-            "Underlying/ReferenceRate",
-            "Underlying/ReferenceRate",
-            presence="at least one",
-        ),
-        Field("commodity", otc_isin_parts.COMMODITY_WITH_BLANKS, "BaseProduct", ""),
-        Field(
-            "other_commodity",
-            otc_isin_parts.OTHER_COMMODITY_WITH_BLANKS,
-            "OtherBaseProduct",
-            "",
-            presence="optional",
-        ),
-        Field("transaction_type", lists.TRANSACTION_TYPES, "TransactionType", "TransactionType"),
-        Field("final_price_type", lists.FINAL_PRICE_TYPES, "FinalPriceType", "FinalPriceType"),
-        Field(
-            "trigger",
-            lists.ALL_COMMODITY_TRIGGERS,
-            "ReturnorPayoutTrigger",
-            "ReturnorPayoutTrigger",
-            presence="optional",
-        ),
-    ),
-    checks=(
-        Check(
-            check_currencies,
-            ("notional_currency", "other_notional_currency"),
-            at="other_notional_currency",
-            source="Rules v5 §3",
-        ),
-        Check(check_list_order, ("indices",), at="indices", source="Cross-asset rules §3"),
-        Check(
-            check_list_order,
-            ("proprietary_indices",),
-            at="proprietary_indices",
-            source="Cross-asset rules §3",
-        ),
-        Check(check_list_order, ("prices",), at="prices", source="Cross-asset rules §3"),
-        Check(
-            check_proprietary_index,
-            ("proprietary_indices",),
-            at="proprietary_indices",
-            using=("Commodities",),
-            reference=True,
-            each=True,
-            source="Cross-asset rules §2.5; Rules v5 §2.1",
-        ),
-        Check(
-            check_other_prices,
-            ("prices", "other_commodity"),
-            at="prices.other_prices",
-            source="Cross-asset rules §2.1",
-        ),
-        Check(
-            check_block_order,
-            ("other_notional_currency", "other_commodity"),
-            at="commodity",
-            source="Cross-asset rules §3.2.5; Cross-asset rules §3.2.8",
-        ),
-    ),
-    steps=(
-        Step(sort_underliers, ("indices",), source="Cross-asset rules §3"),
-        Step(sort_underliers, ("proprietary_indices",), source="Cross-asset rules §3"),
-        Step(sort_underliers, ("prices",), source="Cross-asset rules §3"),
-        Step(
-            order_commodity_legs,
-            (
-                "notional_currency",
-                "commodity",
-                "other_notional_currency",
-                "other_commodity",
-                "prices",
-            ),
-            source="Cross-asset rules §3.2.5; Cross-asset rules §3.2.8",
-        ),
-    ),
-    block=True,
-)
 PRODUCT = Product(
     name="Other.Other.Non_Standard.InstRefDataReporting",
     header=Header("Other", "Other", "Non_Standard", "InstRefDataReporting"),
@@ -877,35 +277,35 @@ PRODUCT = Product(
             Field("price_multiplier", lists.PRICE_MULTIPLIER, "PriceMultiplier", "PriceMultiplier"),
             Field(
                 "rates",
-                _RATES,
+                isin_other_rates_block.LAYOUT,
                 "UnderlyingAssetClass/Rates",
                 "UnderlyingAssetClass/Rates",
                 presence="at least one",
             ),
             Field(
                 "foreign_exchange",
-                _FOREIGN_EXCHANGE,
+                isin_other_fx_block.LAYOUT,
                 "UnderlyingAssetClass/Foreign_Exchange",
                 "UnderlyingAssetClass/Foreign_Exchange",
                 presence="at least one",
             ),
             Field(
                 "credit",
-                _CREDIT,
+                isin_other_credit_block.LAYOUT,
                 "UnderlyingAssetClass/Credit",
                 "UnderlyingAssetClass/Credit",
                 presence="at least one",
             ),
             Field(
                 "equity",
-                _EQUITY,
+                isin_other_equity_block.LAYOUT,
                 "UnderlyingAssetClass/Equity",
                 "UnderlyingAssetClass/Equity",
                 presence="at least one",
             ),
             Field(
                 "commodities",
-                _COMMODITIES,
+                isin_other_commodities_block.LAYOUT,
                 "UnderlyingAssetClass/Commodities",
                 "UnderlyingAssetClass/Commodities",
                 presence="at least one",
@@ -937,40 +337,9 @@ PRODUCT = Product(
             Field("delivery_type", lists.ALL_DELIVERIES, "DeliveryType", "DeliveryType"),
         ),
         checks=(
-            Check(
-                check_cash_settled,
-                ("foreign_exchange.settlement_currency", "delivery_type"),
-                at="delivery_type",
-                source="Rules v5 §3",
-            ),
-            Check(
-                check_effective_date,
-                ("rates.term_of_contract", "expiry_date"),
-                at="rates.term_of_contract",
-                source="Tenor calculator",
-            ),
-            Check(
-                check_unreduced_term,
-                ("rates.term_of_contract", "expiry_date"),
-                at="rates.term_of_contract",
-                source="Cross-asset rules §3.1; Tenor calculator",
-            ),
-            Check(
-                check_flipped,
-                (
-                    "foreign_exchange.notional_currency",
-                    "foreign_exchange.other_notional_currency",
-                    "option_type",
-                ),
-                at="option_type",
-                source="Cross-asset rules §3.2.4",
-            ),
-            Check(
-                check_unflipped,
-                ("rates.notional_currency", "rates.other_notional_currency", "option_type"),
-                at="option_type",
-                source="Cross-asset rules §3.2.2",
-            ),
+            *CROSS_ASSET_CHECKS,
+            *NESTED_CONTRACT_CHECKS,
+            *NESTED_OPTION_CHECKS,
             Check(
                 check_unflipped,
                 (
@@ -982,22 +351,7 @@ PRODUCT = Product(
                 source="Cross-asset rules §3.2.8",
             ),
         ),
-        steps=(
-            Step(
-                term_from_dates,
-                ("rates.term_of_contract", "expiry_date"),
-                source="Tenor calculator; templates",
-            ),
-            Step(
-                order_option_pair,
-                (
-                    "foreign_exchange.notional_currency",
-                    "foreign_exchange.other_notional_currency",
-                    "option_type",
-                ),
-                source="Cross-asset rules §3.2.4",
-            ),
-        ),
+        steps=(*NESTED_CONTRACT_STEPS, *NESTED_OPTION_STEPS),
         block=True,
     ),
     record=Record,

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from attrs import frozen
 
-from upi_gen.codes import ExerciseStyle, OptionType, Seniority, lists, lookups, otc_isin
+from upi_gen.codes import ExerciseStyle, OptionType, Seniority, otc_isin
 from upi_gen.otc_isin.values import (
     BasisPoints,
     EffectiveDate,
@@ -18,78 +18,129 @@ from upi_gen.otc_isin.values import (
     Yield,
 )
 from upi_gen.problems import Problem
-from upi_gen.products import otc_isin_parts, parts
+from upi_gen.products import lists
+from upi_gen.products.credit.parts import UNDERLYING_INSTRUMENT_INDEX_TERM_OR_ZERO
+from upi_gen.products.otc_isin.other.parts import (
+    CONTRACT_TENOR,
+    CREDIT_DETAILS_CHECKS,
+    CREDIT_DETAILS_STEPS,
+    EFFECTIVE_DATE,
+    FLAT_CONTRACT_CHECKS,
+    FLAT_CONTRACT_STEPS,
+    FLAT_OPTION_STEPS,
+    FLAT_UNDERLIERS_STEPS,
+    LISTED_INDICES_CHECKS,
+    LISTED_INDICES_STEPS,
+    LISTED_ISINS_CHECKS,
+    LISTED_ISINS_STEPS,
+    LISTED_LEIS_CHECKS,
+    LISTED_LEIS_STEPS,
+    LISTED_PROPRIETARY_CHECKS,
+    LISTED_PROPRIETARY_STEPS,
+    LISTED_RATES_STEPS,
+    OTHER_LEG_RATE_SET,
+    OTHER_PRICED_COMMODITY,
+    PRICED_COMMODITY,
+    RATE_SET,
+    STRIKE,
+    TWO_RATE_SETS_CHECKS,
+    TWO_RATE_SETS_STEPS,
+)
 from upi_gen.reference import Reference
-from upi_gen.rules.currencies import check_offshore_pair
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import words
-from upi_gen.rules.otc_isin.dependencies import (
-    check_commodity_underlier,
-    check_first_leg_priced,
-    check_index_term,
-    check_mixed_series,
-    check_seniority,
-    check_some_underlier,
-    default_index_term,
-)
-from upi_gen.rules.otc_isin.legs import (
-    check_half_priced,
-    check_lone_piece,
-    check_rate_case_twins,
-    check_rates_differ,
-    order_option_legs,
-)
-from upi_gen.rules.otc_isin.lists import (
-    check_index_is_listed,
-    check_isin_or_otc_isin,
-    check_joined_order,
-    check_list_order,
-    check_listed_lei,
-    index_names_to_isins,
-    reduce_shared_term,
-    sort_underliers,
-)
+from upi_gen.rules.otc_isin.dependencies import default_index_term
+from upi_gen.rules.otc_isin.legs import order_option_legs
+from upi_gen.rules.otc_isin.lists import index_names_to_isins, reduce_shared_term, sort_underliers
 from upi_gen.rules.otc_isin.names import compact_date, shorten_name, sole_index, sole_rate
-from upi_gen.rules.otc_isin.tenor import (
-    check_effective_date,
-    check_one_term,
-    check_unreduced_term,
-    tenor_for_effective_date,
-)
+from upi_gen.rules.otc_isin.tenor import tenor_for_effective_date
 from upi_gen.values import Term
-from upi_gen.wire.layout import Check, Field, Part, Step
+from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
 
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Other : Other : Non_Standard : InstRefDataReporting : Flat, as a caller states it."""
+    """Other : Other : Non_Standard : InstRefDataReporting : Flat, as a caller states it.
+
+    Attributes:
+        expiry_date: The day on which the contract ends. Takes 1970-01-01 to 2500-12-31.
+        price_multiplier: How many units of the underlier one contract is on. Takes 0 to 999999999999999999999999999999999999, but not 0.
+        notional_currency: The currency of the notional, or of the first leg. Takes one of the DSB's currencies.
+        term_of_contract: The length of the contract, such as 5 for five years. Takes the length of a contract.
+        effective_date: The day on which the contract starts. A record holds the term of contract in its place. Takes the day from which the length of a contract is worked out.
+        isins: The ISIN of the underlier. Takes one or more.
+        leis: The LEI of the reference entity. Takes one or more.
+        indices: The index or rate, by its name in the DSB's list. Takes one or more, each one of the DSB's credit and equity indices.
+        proprietary_indices: A proprietary index, by the name that its sponsor registered. Takes one or more.
+        seniority: The rank of the debt: senior (SNDB), mezzanine (MZZD), subordinated (SBOD) or junior (JUND). Takes SNDB, MZZD, SBOD or JUND.
+        index_term: The tenor of the index or rate. Takes a term that can be zero.
+        series: Which roll of the index. Takes 0 to 999.
+        version: Which version of the series. It rises after a credit event. Takes 0 to 999.
+        commodity_leg: The top level of the commodity tree. Takes one commodity leg of a flat request.
+        other_commodity_leg: The top level of the commodity tree, for the second leg. Takes one commodity leg of a flat request.
+        transaction_type: The kind of commodity trade, in the codes of MiFIR's RTS 23. Takes FUTR, OPTN, TAPO, SWAP, MINI, OTCT, ORIT, CRCK, DIFF or OTHR.
+        final_price_type: Who publishes the commodity's final price, in the codes of MiFIR's RTS 23. Takes ARGM, BLTC, EXOF, GBCL, IHSM, PLAT or OTHR.
+        leg: The rate or commodity price, by its name in the DSB's list. Takes the rates of one leg.
+        other_leg: The rate of the second leg. Takes the rates of one leg.
+        other_notional_currency: The currency of the second leg. Takes one of the DSB's currencies.
+        settlement_currency: The currency in which cash changes hands. Takes one of the DSB's currencies.
+        place_of_settlement: The country in which the trade settles. Takes one of the DSB's places of settlement.
+        strike: How the strike price is expressed. Takes a strike price, with its type.
+        option_type: Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL.
+        exercise_style: When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO.
+    """
 
     expiry_date: date
+    """The day on which the contract ends. Takes 1970-01-01 to 2500-12-31."""
     price_multiplier: Decimal
+    """How many units of the underlier one contract is on. Takes 0 to 999999999999999999999999999999999999, but not 0."""
     notional_currency: str
+    """The currency of the notional, or of the first leg. Takes one of the DSB's currencies."""
     term_of_contract: Term | None = None
+    """The length of the contract, such as 5 for five years. Takes the length of a contract."""
     effective_date: EffectiveDate | None = None
+    """The day on which the contract starts. A record holds the term of contract in its place. Takes the day from which the length of a contract is worked out."""
     isins: tuple[str, ...] | None = None
+    """The ISIN of the underlier. Takes one or more."""
     leis: tuple[str, ...] | None = None
+    """The LEI of the reference entity. Takes one or more."""
     indices: tuple[str, ...] | None = None
+    """The index or rate, by its name in the DSB's list. Takes one or more, each one of the DSB's credit and equity indices."""
     proprietary_indices: tuple[str, ...] | None = None
+    """A proprietary index, by the name that its sponsor registered. Takes one or more."""
     seniority: Seniority | None = None
+    """The rank of the debt: senior (SNDB), mezzanine (MZZD), subordinated (SBOD) or junior (JUND). Takes SNDB, MZZD, SBOD or JUND."""
     index_term: Term | None = None
+    """The tenor of the index or rate. Takes a term that can be zero."""
     series: int | None = None
+    """Which roll of the index. Takes 0 to 999."""
     version: int | None = None
+    """Which version of the series. It rises after a credit event. Takes 0 to 999."""
     commodity_leg: PricedCommodity | None = None
+    """The top level of the commodity tree. Takes one commodity leg of a flat request."""
     other_commodity_leg: PricedCommodity | None = None
+    """The top level of the commodity tree, for the second leg. Takes one commodity leg of a flat request."""
     transaction_type: str | None = None
+    """The kind of commodity trade, in the codes of MiFIR's RTS 23. Takes FUTR, OPTN, TAPO, SWAP, MINI, OTCT, ORIT, CRCK, DIFF or OTHR."""
     final_price_type: str | None = None
+    """Who publishes the commodity's final price, in the codes of MiFIR's RTS 23. Takes ARGM, BLTC, EXOF, GBCL, IHSM, PLAT or OTHR."""
     leg: RateSet | None = None
+    """The rate or commodity price, by its name in the DSB's list. Takes the rates of one leg."""
     other_leg: RateSet | None = None
+    """The rate of the second leg. Takes the rates of one leg."""
     other_notional_currency: str | None = None
+    """The currency of the second leg. Takes one of the DSB's currencies."""
     settlement_currency: str | None = None
+    """The currency in which cash changes hands. Takes one of the DSB's currencies."""
     place_of_settlement: str | None = None
+    """The country in which the trade settles. Takes one of the DSB's places of settlement."""
     strike: MonetaryValue | Percentage | Yield | BasisPoints | NoPrice | None = None
+    """How the strike price is expressed. Takes a strike price, with its type."""
     option_type: OptionType | None = None
+    """Call, put (PUTO) or chooser (OPTL). In FX it refers to the first currency. Takes CALL, PUTO or OPTL."""
     exercise_style: ExerciseStyle | None = None
+    """When the option can be exercised: at any time (AMER), on set dates (BERM) or at expiry (EURO). Takes AMER, BERM or EURO."""
 
 
 @frozen(kw_only=True)
@@ -244,8 +295,8 @@ PRODUCT = Product(
             Field("expiry_date", lists.EXPIRY_DATE, "ExpiryDate", "ExpiryDate"),
             Field("price_multiplier", lists.PRICE_MULTIPLIER, "PriceMultiplier", "PriceMultiplier"),
             Field("notional_currency", lists.CURRENCIES, "NotionalCurrency", "NotionalCurrency"),
-            Field("term_of_contract", otc_isin_parts.CONTRACT_TENOR, "", "", presence="optional"),
-            Field("effective_date", otc_isin_parts.EFFECTIVE_DATE, "", "", presence="optional"),
+            Field("term_of_contract", CONTRACT_TENOR, "", "", presence="optional"),
+            Field("effective_date", EFFECTIVE_DATE, "", "", presence="optional"),
             Field(
                 "isins",
                 lists.ANY_ISIN_LIST,
@@ -282,11 +333,7 @@ PRODUCT = Product(
                 presence="optional",
             ),
             Field(
-                "index_term",
-                parts.UNDERLYING_INSTRUMENT_INDEX_TERM_OR_ZERO,
-                "",
-                "",
-                presence="optional",
+                "index_term", UNDERLYING_INSTRUMENT_INDEX_TERM_OR_ZERO, "", "", presence="optional"
             ),
             Field(
                 "series",
@@ -306,7 +353,7 @@ PRODUCT = Product(
             ),
             Field(
                 "commodity_leg",
-                otc_isin_parts.PRICED_COMMODITY,
+                PRICED_COMMODITY,
                 "",
                 "",
                 presence="optional",
@@ -314,7 +361,7 @@ PRODUCT = Product(
             ),
             Field(
                 "other_commodity_leg",
-                otc_isin_parts.OTHER_PRICED_COMMODITY,
+                OTHER_PRICED_COMMODITY,
                 "",
                 "",
                 presence="optional",
@@ -336,15 +383,8 @@ PRODUCT = Product(
                 presence="optional",
                 needs=("commodity_leg",),
             ),
-            Field("leg", otc_isin_parts.RATE_SET, "", "", presence="optional"),
-            Field(
-                "other_leg",
-                otc_isin_parts.OTHER_LEG_RATE_SET,
-                "",
-                "",
-                presence="optional",
-                needs=("leg",),
-            ),
+            Field("leg", RATE_SET, "", "", presence="optional"),
+            Field("other_leg", OTHER_LEG_RATE_SET, "", "", presence="optional", needs=("leg",)),
             Field(
                 "other_notional_currency",
                 lists.CURRENCIES,
@@ -367,13 +407,7 @@ PRODUCT = Product(
                 presence="optional",
                 needs=("settlement_currency",),
             ),
-            Field(
-                "strike",
-                otc_isin_parts.STRIKE,
-                "StrikePriceType",
-                "StrikePriceType",
-                presence="optional",
-            ),
+            Field("strike", STRIKE, "StrikePriceType", "StrikePriceType", presence="optional"),
             Field(
                 "option_type",
                 lists.OPTION_TYPES,
@@ -392,185 +426,25 @@ PRODUCT = Product(
             ),
         ),
         checks=(
-            Check(check_list_order, ("isins",), at="isins", source="Cross-asset rules §3"),
-            Check(
-                check_listed_lei, ("leis",), at="leis", each=True, source="Cross-asset rules §2.1"
-            ),
-            Check(check_list_order, ("leis",), at="leis", source="Cross-asset rules §3"),
-            Check(check_list_order, ("indices",), at="indices", source="Cross-asset rules §3"),
-            Check(
-                check_list_order,
-                ("proprietary_indices",),
-                at="proprietary_indices",
-                source="Cross-asset rules §3",
-            ),
-            Check(
-                check_seniority,
-                ("seniority", "isins", "leis"),
-                at="seniority",
-                source="Cross-asset rules §2.1",
-            ),
-            Check(
-                check_index_term,
-                ("index_term", "indices", "proprietary_indices"),
-                at="index_term",
-                source="Cross-asset rules §2.1; Cross-asset rules §2.3; Cross-asset rules §2.7",
-            ),
-            Check(
-                check_rates_differ,
-                ("leg", "other_leg"),
-                at="other_leg",
-                source="Cross-asset rules §3.2.6",
-            ),
-            Check(
-                check_rate_case_twins,
-                ("leg", "other_leg"),
-                at="other_leg",
-                source="Cross-asset rules §3.2.1",
-            ),
-            Check(
-                check_offshore_pair,
-                ("notional_currency", "other_notional_currency", "place_of_settlement"),
-                at="other_notional_currency",
-                using=(lookups.OFFSHORE_PLACES,),
-                source="Cross-asset rules §2.1; Rules v5 §3",
-            ),
-            Check(
-                check_isin_or_otc_isin,
-                ("isins",),
-                at="isins",
-                each=True,
-                source="Cross-asset rules §2.1; Flat templates",
-            ),
-            Check(
-                check_index_is_listed,
-                ("proprietary_indices",),
-                at="proprietary_indices",
-                reference=True,
-                each=True,
-                source="Cross-asset rules §2.1",
-            ),
-            Check(
-                check_some_underlier,
-                ("isins", "leis", "indices", "proprietary_indices", "leg", "commodity_leg"),
-                at="isins",
-                source="Cross-asset rules §2.2",
-            ),
-            Check(
-                check_commodity_underlier,
-                ("commodity_leg", "indices", "proprietary_indices"),
-                at="commodity_leg.prices",
-                reference=True,
-                source="Cross-asset rules §2.5",
-            ),
-            Check(
-                check_first_leg_priced,
-                ("commodity_leg", "other_commodity_leg"),
-                at="other_commodity_leg.prices",
-                source="Flat templates",
-            ),
-            Check(
-                check_half_priced,
-                ("commodity_leg", "other_commodity_leg"),
-                at="other_commodity_leg",
-                source="Cross-asset rules §3.2; Flat templates",
-            ),
-            Check(
-                check_joined_order,
-                ("indices", "isins"),
-                at="isins",
-                source="Cross-asset rules §3.3",
-            ),
-            Check(
-                check_lone_piece,
-                (
-                    "notional_currency",
-                    "leg",
-                    "commodity_leg",
-                    "other_notional_currency",
-                    "other_leg",
-                    "other_commodity_leg",
-                ),
-                at="notional_currency",
-                source="Cross-asset rules §3.2; Rules v5 §4.2",
-            ),
-            Check(
-                check_mixed_series,
-                ("series", "indices", "proprietary_indices"),
-                at="series",
-                using=("Underlying Credit Index Series",),
-                reference=True,
-                source="Cross-asset rules §2.3; Cross-asset rules §2.6",
-            ),
-            Check(
-                check_mixed_series,
-                ("version", "indices", "proprietary_indices"),
-                at="version",
-                using=("Underlying Credit Index Version",),
-                reference=True,
-                source="Cross-asset rules §2.3; Cross-asset rules §2.6",
-            ),
-            Check(
-                check_one_term,
-                ("term_of_contract", "effective_date", "leg"),
-                at="term_of_contract",
-                source="Flat templates",
-            ),
-            Check(
-                check_effective_date,
-                ("effective_date", "expiry_date"),
-                at="effective_date",
-                source="Tenor calculator",
-            ),
-            Check(
-                check_unreduced_term,
-                ("term_of_contract", "expiry_date"),
-                at="term_of_contract",
-                source="Cross-asset rules §3.1",
-            ),
-            Check(
-                check_unreduced_term,
-                ("effective_date", "expiry_date"),
-                at="effective_date",
-                source="Cross-asset rules §3.1; Tenor calculator",
-            ),
+            *LISTED_ISINS_CHECKS,
+            *LISTED_LEIS_CHECKS,
+            *LISTED_INDICES_CHECKS,
+            *LISTED_PROPRIETARY_CHECKS,
+            *CREDIT_DETAILS_CHECKS,
+            *TWO_RATE_SETS_CHECKS,
+            *FLAT_CONTRACT_CHECKS,
         ),
         steps=(
-            Step(
-                tenor_for_effective_date,
-                ("term_of_contract", "effective_date", "expiry_date"),
-                source="Tenor calculator; Flat templates",
-            ),
-            Step(index_names_to_isins, ("indices", "isins"), source="Cross-asset rules §3.3"),
-            Step(
-                default_index_term,
-                ("index_term", "indices", "proprietary_indices"),
-                source="Cross-asset rules §2.7",
-            ),
-            Step(sort_underliers, ("isins",), source="Cross-asset rules §3"),
-            Step(sort_underliers, ("leis",), source="Cross-asset rules §3"),
-            Step(sort_underliers, ("indices",), source="Cross-asset rules §3"),
-            Step(sort_underliers, ("proprietary_indices",), source="Cross-asset rules §3"),
-            Step(reduce_shared_term, ("index_term",), source="Cross-asset rules §3.1"),
-            Step(sort_underliers, ("leg",), source="Cross-asset rules §3"),
-            Step(reduce_shared_term, ("leg",), source="Cross-asset rules §3.1"),
-            Step(sort_underliers, ("other_leg",), source="Cross-asset rules §3"),
-            Step(reduce_shared_term, ("other_leg",), source="Cross-asset rules §3.1"),
-            Step(sort_underliers, ("commodity_leg",), source="Cross-asset rules §3"),
-            Step(sort_underliers, ("other_commodity_leg",), source="Cross-asset rules §3"),
-            Step(
-                order_option_legs,
-                (
-                    "notional_currency",
-                    "leg",
-                    "commodity_leg",
-                    "other_notional_currency",
-                    "other_leg",
-                    "other_commodity_leg",
-                    "option_type",
-                ),
-                source="Cross-asset rules §3.2",
-            ),
+            *FLAT_UNDERLIERS_STEPS,
+            *LISTED_ISINS_STEPS,
+            *LISTED_LEIS_STEPS,
+            *LISTED_INDICES_STEPS,
+            *LISTED_PROPRIETARY_STEPS,
+            *CREDIT_DETAILS_STEPS,
+            *LISTED_RATES_STEPS,
+            *TWO_RATE_SETS_STEPS,
+            *FLAT_CONTRACT_STEPS,
+            *FLAT_OPTION_STEPS,
         ),
         block=True,
     ),

@@ -5,10 +5,11 @@ from datetime import date
 
 from attrs import frozen
 
-from upi_gen.codes import lists, lookups
+from upi_gen.codes import lookups
 from upi_gen.problems import Problem
-from upi_gen.products import parts
+from upi_gen.products import lists
 from upi_gen.products.other.other import undefined as upi
+from upi_gen.products.other.parts import CLASSIFICATION
 from upi_gen.reference import Reference
 from upi_gen.rules.cfi import cfi_of
 from upi_gen.rules.evidence import inferred
@@ -27,10 +28,17 @@ from upi_gen.wire.product import (
 
 @frozen(kw_only=True)
 class Request(ProductRequest["Record"]):
-    """Other : Other : Undefined : InstRefDataReporting, as a caller states it."""
+    """Other : Other : Undefined : InstRefDataReporting, as a caller states it.
+
+    Attributes:
+        expiry_date: The day on which the contract ends. Takes 1970-01-01 to 2500-12-31.
+        classification: The CFI category, which holds the group and its attributes. Takes a CFI category and group, with that group's attributes.
+    """
 
     expiry_date: date
+    """The day on which the contract ends. Takes 1970-01-01 to 2500-12-31."""
     classification: Classification
+    """The CFI category, which holds the group and its attributes. Takes a CFI category and group, with that group's attributes."""
 
 
 @frozen(kw_only=True)
@@ -87,7 +95,7 @@ PRODUCT = Product(
         Request,
         (
             Field("expiry_date", lists.EXPIRY_DATE, "ExpiryDate", "ExpiryDate"),
-            Field("classification", parts.CLASSIFICATION, "Category", ""),
+            Field("classification", CLASSIFICATION, "Category", ""),
         ),
         block=True,
     ),
