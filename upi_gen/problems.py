@@ -10,6 +10,8 @@ from upi_gen.codes.messages import MESSAGES, WORDINGS
 
 _LONGEST_QUOTE = 120
 
+_json_text = json.JSONEncoder(ensure_ascii=False).encode
+
 
 @frozen
 class Problem:
@@ -73,7 +75,7 @@ def quote(value: object) -> str:
     """Show a caller's value in a message: short, and with nothing that a terminal would obey."""
     if isinstance(value, str):
         cut = value if len(value) <= _LONGEST_QUOTE else f"{value[:_LONGEST_QUOTE]}..."
-        return json.dumps(cut, ensure_ascii=not cut.isprintable())
+        return _json_text(cut) if cut.isprintable() else json.dumps(cut)
     if isinstance(value, int) and value.bit_length() > _LONGEST_QUOTE:
         return "a very long number"
     if value is None or isinstance(value, bool | int | float):

@@ -6,10 +6,9 @@ from attrs import evolve
 
 from upi_gen.batch.checker import Batch, Checker, Rows, sources
 from upi_gen.batch.columns import Layout
-from upi_gen.batch.requests import JsonLines, line_of
+from upi_gen.batch.requests import JsonLines, joined, line_of
 from upi_gen.batch.results import Checked, result_of
 from upi_gen.formats.delimited.writer import CsvLines
-from upi_gen.formats.json.text import dumps
 from upi_gen.pipeline.answers import Answer, Resolver
 
 
@@ -43,15 +42,14 @@ class JsonWork:
     """Turns a batch into its JSON lines."""
 
     def __init__(self, resolver: Resolver) -> None:
-        self.check = Checker(resolver, _pieces)
+        self.check = Checker(resolver, _line)
         self.requests = JsonLines(resolver)
 
     def __call__(self, batch: Batch) -> tuple[bytes, Counter[str]]:
         if not isinstance(batch, Rows):
             return self.requests(batch)
         lines, statuses = self.check(batch)
-        pairs = zip(sources(batch), lines, strict=True)
-        return b"".join(dumps(source).join(pieces) for source, pieces in pairs), statuses
+        return joined(lines, sources(batch)), statuses
 
 
 class TableWork:
@@ -64,7 +62,7 @@ class TableWork:
         return list(zip(sources(batch), self.check(batch)[0], strict=True))
 
 
-def _pieces(checked: Checked) -> list[bytes]:
+def _line(checked: Checked) -> bytes:
     return line_of(checked.answer)[1]
 
 

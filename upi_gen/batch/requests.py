@@ -1,7 +1,8 @@
 """From the text of requests to their answers: the work that `--jobs` shares out."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import repeat
 from operator import itemgetter
 from typing import Any
 
@@ -14,14 +15,15 @@ from upi_gen.pipeline.answers import Answer, Resolver, rejected
 from upi_gen.pipeline.conversion import whole_request_from
 from upi_gen.problems import Rejection, problem
 
-Line = tuple[str, list[bytes]]
-"""An answer's status, and its line of JSON in the pieces that its source joins."""
+Line = tuple[str, bytes]
+"""An answer's status, and its line of JSON with a gap for its source."""
 
 _GAP = b"\0"
-"""Stands for a source. No JSON text holds this byte."""
+"""No JSON text holds this byte."""
 _NO_SOURCE: Any = Raw(_GAP)
 
-_source, _text, _status = itemgetter(0), itemgetter(2), itemgetter(0)
+_source, _text = itemgetter(0), itemgetter(2)
+_status, _json = itemgetter(0), itemgetter(1)
 
 
 def answer_entry(resolver: Resolver, entry: Entry) -> Answer:
@@ -50,7 +52,12 @@ def answers(resolver: Resolver, entries: Sequence[Entry]) -> list[tuple[str, Ans
 
 
 def line_of(answer: Answer) -> Line:
-    return answer.status, (dumps(answer.json(_NO_SOURCE)) + b"\n").split(_GAP)
+    return answer.status, dumps(answer.json(_NO_SOURCE))
+
+
+def joined(lines: Iterable[bytes], sources: Iterable[str]) -> bytes:
+    """Lines of JSON, each with its source in its gap."""
+    return b"\n".join([*map(bytes.replace, lines, repeat(_GAP), map(dumps, sources)), b""])
 
 
 class JsonLines:
@@ -64,9 +71,7 @@ class JsonLines:
         self.memory.refresh()
         # A code made for one line may be the underlier of a later one, so then the order matters.
         lines = list(map(self._line, entries)) if self.resolver.issue else self._lines(entries)
-        sources = map(dumps, map(_source, entries))
-        text = [source.join(pieces) for source, (_, pieces) in zip(sources, lines, strict=True)]
-        return b"".join(text), Counter(map(_status, lines))
+        return joined(map(_json, lines), map(_source, entries)), Counter(map(_status, lines))
 
     def _lines(self, entries: Sequence[Entry]) -> list[Line]:
         """Like requests are answered together, while their code is in the processor's cache.
@@ -88,7 +93,7 @@ class JsonLines:
         # A fault in the JSON itself is told with its line in the file.
         placed = answer.problems and answer.problems[0].code == "invalid_json"
         if isinstance(text, str) and not placed:
-            self.memory.keep(text, line, len(text) + sum(map(len, line[1])))
+            self.memory.keep(text, line, len(text) + len(line[1]))
         if self.resolver.issue:
             self.memory.refresh()
         return line

@@ -1,6 +1,7 @@
 """Stage one: from a request as a caller gives it to a typed one that every rule has passed."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, Generic, overload
 
 from attrs import frozen
@@ -12,7 +13,7 @@ from upi_gen.products import PRODUCTS
 from upi_gen.reference import NO_REFERENCE, Reference
 from upi_gen.wire.faults import Faults
 from upi_gen.wire.inspection import inspect
-from upi_gen.wire.kinds import Kind, Text
+from upi_gen.wire.kinds import Fixed, Kind, Text
 from upi_gen.wire.product import (
     HEADER_FIELDS,
     AnyRecord,
@@ -31,7 +32,6 @@ class _Anything(Kind):
         return self
 
 
-_HEADER = Object(tuple(Member(name, Text()) for name in HEADER_FIELDS))
 _SEEN: dict[tuple[object, ...], Product] = {}
 """Products by the items of a header that named them."""
 
@@ -87,6 +87,15 @@ def _read_quickly(request: Any, reference: Reference) -> Read | None:
     return (typed, tuple(notices)) if typed else None
 
 
+@cache
+def _whole_shape(product: Product | None) -> Object:
+    if product is None:
+        header, attributes = [Member(name, Text()) for name in HEADER_FIELDS], _Anything()
+        return Object((Member("Header", Object(tuple(header))), Member("Attributes", attributes)))
+    header = [Member(name, Fixed(text)) for name, text in product.header_json.items()]
+    return Object((Member("Header", Object(tuple(header))), Member("Attributes", product.shape)))
+
+
 def read_thoroughly(
     request: object, reference: Reference | None, *, strict: bool
 ) -> Read | Rejection:
@@ -96,9 +105,8 @@ def read_thoroughly(
     if "TemplateVersion" in request and "Derived" in request:
         return Rejection((problem("not_a_request", "/Derived"),))
     product = product_of(request)
-    attributes = product.shape if product else _Anything()
     faults = Faults(strict=strict)
-    faults.check(Object((Member("Header", _HEADER), Member("Attributes", attributes))), request, "")
+    faults.check(_whole_shape(product), request, "")
     if product is None:
         if not any(found.path.startswith("/Header") for found in faults.problems):
             faults.problems.insert(0, header_problem(request["Header"]))

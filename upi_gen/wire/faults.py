@@ -10,6 +10,9 @@ from upi_gen.wire.shape import Member, Object, OneOf, Shape, allowed
 
 _MOST_FAULTS_OF_A_KIND = 50
 
+MAPPING = (dict, Mapping)
+"""For `isinstance`, which is slow to tell that a dict is a Mapping."""
+
 
 class Faults:
     """The problems and notices found so far in one request."""
@@ -24,19 +27,19 @@ class Faults:
             self._check_kind(shape, value, path, label)
         elif isinstance(shape, OneOf):
             self._check_choice(shape, value, path, label)
-        elif isinstance(value, Mapping):
+        elif isinstance(value, MAPPING):
             self._check_object(shape, value, path)
         else:
             self.problems.append(wrong_type(value, path, "object"))
 
     def _check_kind(self, kind: Kind, value: object, path: str, label: str) -> None:
-        found_before = len(self.problems)
         if isinstance(kind, ListOf) and isinstance(value, list | tuple):
+            found_before = len(self.problems)
             for index, item in enumerate(value):
                 if len(self.problems) - found_before < _MOST_FAULTS_OF_A_KIND:
                     self._check_kind(kind.item, item, f"{path}/{index}", label)
-        if len(self.problems) > found_before:
-            return
+            if len(self.problems) > found_before:
+                return
         if kind.read(value) is None:
             self.problems.append(kind.fault(value, path, label))
         elif retired := kind.retirement(value):
@@ -45,37 +48,44 @@ class Faults:
             found.append(problem("retired_input", path, **details))
 
     def _check_object(self, shape: Object, value: Mapping[Any, object], path: str) -> None:
-        given = [member for member in shape.members if member.name in value]
-        needed = {name for member in given for name in member.needs}
-        for member in shape.members:
-            if member.name in value:
-                self.check(member.shape, value[member.name], f"{path}/{member.name}", member.label)
-            elif (member.required or member.name in needed) and (self.strict or not member.implied):
-                self._missing(member, allowed(member.shape), path)
-        absent = [member.name for member in shape.members if member.name not in value]
-        self._unknown([key for key in value if not shape.member(key)], absent, path)
+        members, absent = shape.by_name, []
+        for name, usual in shape.usual.items():
+            if name not in value:
+                absent.append(name)
+                if self._is_wanted(members[name], shape, value):
+                    self._missing(members[name], allowed(members[name].shape), path)
+            elif type(each := value[name]) is not str or each not in usual:
+                self.check(members[name].shape, each, f"{path}/{name}", members[name].label)
+        given = len(members) - len(absent)
+        if len(value) > given:
+            self._unknown([key for key in value if key not in members], absent, path)
         if shape.at_least_one and not given:
             self.problems.append(problem("nothing_chosen", path, values=listed(tuple(absent))))
+
+    def _is_wanted(self, member: Member, shape: Object, value: Mapping[Any, object]) -> bool:
+        if member.implied and not self.strict:
+            return False
+        needing = (other.name for other in shape.members if member.name in other.needs)
+        return member.required or any(name in value for name in needing)
 
     def _check_choice(self, choice: OneOf, value: object, path: str, label: str) -> None:
         """Find the branch that was meant, and report the fault inside it."""
         objects = [branch for branch in choice.branches if isinstance(branch, Object)]
-        kinds = [branch for branch in choice.branches if isinstance(branch, Kind)]
-        openers = tuple(dict.fromkeys(branch.members[0].name for branch in objects))
-        if not isinstance(value, Mapping):
-            if kinds:
+        if not isinstance(value, MAPPING):
+            if kinds := [branch for branch in choice.branches if isinstance(branch, Kind)]:
                 meant = next((kind for kind in kinds if kind.read(value) is not None), kinds[0])
                 self._check_kind(meant, value, path, label)
             else:
-                hint = f"Give an object with one of the keys {listed(openers)}"
+                hint = f"Give an object with one of the keys {_openers(objects)}"
                 self.problems.append(wrong_type(value, path, "object", hint))
             return
-        branch = max(objects, key=lambda branch: _overlap(branch, value))
-        if not _overlap(branch, value):
+        overlaps = [len(branch.by_name.keys() & value) for branch in objects]
+        branch = objects[overlaps.index(max(overlaps))]
+        if not any(overlaps):
             names = dict.fromkeys(member.name for each in objects for member in each.members)
             self._unknown(list(value), list(names), path)
             if not value:
-                self.problems.append(problem("nothing_chosen", path, values=listed(openers)))
+                self.problems.append(problem("nothing_chosen", path, values=_openers(objects)))
         elif choice.tag and branch.member(choice.tag):
             self._check_tagged(objects, choice.tag, value, path)
         else:
@@ -110,5 +120,5 @@ class Faults:
             self.problems.append(found)
 
 
-def _overlap(branch: Object, value: Mapping[Any, object]) -> int:
-    return sum(member.name in value for member in branch.members)
+def _openers(branches: list[Object]) -> str:
+    return listed(tuple(dict.fromkeys(branch.members[0].name for branch in branches)))

@@ -65,6 +65,8 @@ class Codes(Kind):
         return isinstance(value, str) and (value in self.current or value in self.retired)
 
     def read(self, value: object) -> object | None:
+        if type(value) is str and value in self.current:
+            return self.current[value]
         if not isinstance(value, str) or value not in self:
             return None
         return self.enum(value) if self.enum else str(value)
@@ -93,7 +95,7 @@ class Fixed(Kind):
         self.wire = str(value) if isinstance(value, str) else value
 
     def read(self, value: object) -> object | None:
-        if json_type(value) != json_type(self.wire):
+        if type(value) is not type(self.wire) and json_type(value) != json_type(self.wire):
             return None
         return self.value if value == self.wire or value in self.former else None
 

@@ -6,10 +6,11 @@ path that starts with `/` is taken from the top of the product or of its asset c
 """
 
 from collections.abc import Callable, Iterator
+from functools import cache, cached_property
 from typing import Any, Literal, NamedTuple
 
 from upi_gen.problems import Problem, quote
-from upi_gen.wire.kinds import Kind
+from upi_gen.wire.kinds import Fixed, Kind
 
 Presence = Literal["required", "optional", "implied", "at least one", "or blank"]
 """A field that is `or blank` is optional, and a record has empty text in its absence."""
@@ -59,9 +60,7 @@ class Step(NamedTuple):
     source: str = ""
 
 
-class Part(NamedTuple):
-    """Fields that make one value of `cls`. With no class, the value is its one inner part's."""
-
+class _Part(NamedTuple):
     cls: type | None
     fields: tuple[Field, ...] = ()
     checks: tuple[Check, ...] = ()
@@ -69,6 +68,24 @@ class Part(NamedTuple):
     title: str = ""
     block: bool = False
     """A product or one of its asset class blocks."""
+
+
+class Part(_Part):
+    """Fields that make one value of `cls`. With no class, the value is its one inner part's."""
+
+    @cached_property
+    def checked_fields(self) -> tuple[tuple[Field, bool], ...]:
+        """The fields that matter to any check, each with whether this part's own need its value.
+
+        They need their arguments, and the fixed marks that say whether this branch was meant.
+        """
+        arguments = {name.partition(".")[0] for check in self.checks for name in check.on}
+        found = []
+        for field in self.fields:
+            needed = field.attribute in arguments or bool(arguments and type(field.type) is Fixed)
+            if needed or any(isinstance(each, Part) and each.checks for each in walk(field.type)):
+                found.append((field, needed))
+        return tuple(found)
 
     def field(self, attribute: str) -> Field:
         return next(field for field in self.fields if field.attribute == attribute)
@@ -117,9 +134,16 @@ class Tree(NamedTuple):
 Layout = Part | Choice | Tree
 
 
+@cache
 def keys(path: str | None) -> tuple[str, ...]:
     """The keys of a path, outermost first."""
     return tuple(filter(None, (path or "").split("/")))
+
+
+@cache
+def pointer_to(path: str | None) -> str:
+    """A path as the end of a JSON pointer."""
+    return "".join(f"/{key}" for key in keys(path))
 
 
 def classes(layout: Layout) -> Iterator[type]:
@@ -151,7 +175,7 @@ def locate(part: Part, attribute: str) -> str:
     """
     name, _, rest = attribute.partition(".")
     field = part.field(name)
-    path = "".join(f"/{key}" for key in keys(field.request))
+    path = pointer_to(field.request)
     if isinstance(field.type, Part) and (rest or not path):
         first = next(inner.attribute for inner in field.type.fields if inner.attribute)
         return path + locate(field.type, rest or first)

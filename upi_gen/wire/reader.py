@@ -12,7 +12,7 @@ from typing import Any
 from upi_gen.problems import Problem, is_notice
 from upi_gen.reference import Reference
 from upi_gen.wire.kinds import Codes, Fixed, Integer, Kind, ListOf
-from upi_gen.wire.layout import Check, Choice, Field, Layout, Part, Tree, keys, locate
+from upi_gen.wire.layout import Check, Choice, Field, Layout, Part, Tree, keys, locate, pointer_to
 from upi_gen.wire.shape import own_keys
 from upi_gen.wire.source import Source
 
@@ -102,7 +102,7 @@ class _Body:
             return self.source.constant(field.type.value if isinstance(field.type, Fixed) else None)
         place = keys(field.request)
         wire = self.descend(wire, place[:-1])
-        path += "".join(f"/{key}" for key in place)
+        path += pointer_to(field.request)
         if not field.optional:
             return self.value(field.type, wire, place[-1:], path)
         name = self.source.name("optional")

@@ -4,7 +4,8 @@ Whatever must know a request's structure works from its shape: fault finding, de
 spreadsheet columns, forms and JSON schemas.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
@@ -33,15 +34,29 @@ class Member(NamedTuple):
         return entry.label if entry else self.name
 
 
-class Object(NamedTuple):
-    """An object with these members and no others."""
-
+class _Object(NamedTuple):
     members: tuple[Member, ...]
     at_least_one: bool = False
     title: str = ""
 
+
+class Object(_Object):
+    """An object with these members and no others."""
+
+    @cached_property
+    def by_name(self) -> dict[str, Member]:
+        return {member.name: member for member in self.members}
+
+    @cached_property
+    def usual(self) -> dict[str, Container[object]]:
+        """For each member, texts that are sure to be right, which spares a closer look."""
+        return {
+            name: shape.current if isinstance(shape, Codes) else allowed(shape)
+            for name, shape, *_ in self.members
+        }
+
     def member(self, name: str) -> Member | None:
-        return next((member for member in self.members if member.name == name), None)
+        return self.by_name.get(name)
 
     @property
     def retired(self) -> Retirement | None:
