@@ -47,6 +47,11 @@ class StoredRecord(NamedTuple):
         return self.field("Status") or ""
 
     @property
+    def is_live(self) -> bool:
+        """The DSB issued it, and has not deleted it."""
+        return not self.sandbox and self.status != "Deleted"
+
+    @property
     def underlier_names(self) -> list[str]:
         """A cross-asset record has one for each asset class."""
         return list(_underlier_names(self.json.get("Derived")))
@@ -58,6 +63,16 @@ class StoredRecord(NamedTuple):
             if isinstance(fields, (dict, Mapping)) and isinstance(value := fields.get(name), str):
                 return value
         return None
+
+    def has_attribute(self, value: str) -> bool:
+        """Whether any of its attributes has exactly this value."""
+        return _holds(self.json.get("Attributes"), value)
+
+
+def _holds(holder: object, value: str) -> bool:
+    if isinstance(holder, Mapping):
+        holder = list(holder.values())
+    return any(_holds(each, value) for each in holder) if type(holder) is list else holder == value
 
 
 def _text_at(value: object, *keys: str) -> str:
@@ -141,8 +156,7 @@ def precedence(match: StoredRecord) -> tuple[bool, bool, str]:
 def successor_of(sandbox: StoredRecord, reference: Reference) -> StoredRecord | None:
     """The DSB's own record of the product that a sandbox code stands for, if there is one now."""
     matches = reference.matches(product_key(sandbox.json))
-    real = [match for match in matches if not match.sandbox and match.status != "Deleted"]
-    return min(real, key=precedence, default=None)
+    return min((match for match in matches if match.is_live), key=precedence, default=None)
 
 
 class InMemoryReference:

@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 
 from tests.support.equivalents import in_smaller_units, mirrored
-from tests.support.libraries import Shelf, code, flat, resolved, write_csv
+from tests.support.libraries import Shelf, code, flat, notices, resolved, write_csv
 from tests.support.mutations import nodes
 from tests.support.requests import record, resolution
 from tests.support.samples import Sampler, with_identifier
@@ -124,10 +124,8 @@ def test_each_issued_record_is_found_from_an_equivalent_request(full, issued):
     ]
     assert sum(a != request_from_record(b) for a, b in zip(requests, issued, strict=True)) > 500
     for answer, each in zip(resolved(full.path, requests), issued, strict=True):
-        if is_credit_swaption(each):
-            assert [found["code"] for found in answer["problems"]] == ["underlier_not_found"]
-        else:
-            assert (answer["status"], answer["record"]) == ("found", each)
+        assert (answer["status"], answer["record"]) == ("found", each)
+        assert ("underlier_not_checked" in notices(answer)) == is_credit_swaption(each)
 
 
 @pytest.mark.conformance

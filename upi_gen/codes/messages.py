@@ -104,6 +104,26 @@ MESSAGES = {
         "`upi-gen show {upi}` has the one that stands",
     ),
     "import_remark": Message("notice", "{remark}", ""),
+    "value_from_library": Message(
+        "notice",
+        "{value} is not in our lists, and is known only from the library: {upi} is exactly this product",
+        "",
+    ),
+    "underlier_not_checked": Message(
+        "notice",
+        "The underlier {underlier} is not in the library, but {upi} is exactly this product",
+        "",
+    ),
+    "value_in_library": Message(
+        "notice",
+        "{value} is not in our lists, but the library has it in {upi}, which differs in something else",
+        "The DSB may have added it since this release of upi-gen, so the request may be valid there",
+    ),
+    "precedent_gone": Message(
+        "problem",
+        "The record that this request rested on has just been deleted from the library",
+        "Resolve the request again",
+    ),
     "not_a_date": Message(
         "problem",
         'Error: {label} must be in the "YYYY-MM-DD" format',

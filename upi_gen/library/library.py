@@ -31,6 +31,7 @@ _NAMES = """
     SELECT name FROM learnt_names WHERE id = ?1
 """
 _BATCH = 500
+_EXAMPLES = 10
 
 
 class Library:
@@ -145,6 +146,12 @@ class Library:
         """How many records have this whole value, in any case, as one of their attributes."""
         with self._database.reading() as connection:
             return Finder(connection).holding(value)
+
+    def example(self, header: Mapping[str, str], value: str) -> StoredRecord | None:
+        """A live record with this header that has exactly this value among its attributes."""
+        with self._database.reading() as connection:
+            records = Finder(connection).having(header, value, _EXAMPLES)
+        return next((each for each in records if each.is_live and each.has_attribute(value)), None)
 
     def nearest(self, record: Mapping[str, Any]) -> tuple[Problem, ...]:
         """Notices that name the stored products closest to a record, and how each differs."""

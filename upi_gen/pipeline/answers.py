@@ -5,14 +5,16 @@ from typing import Any, NamedTuple, Protocol
 from attrs import frozen
 from returns.result import Success
 
+from upi_gen.pipeline.catalog import product_of
 from upi_gen.pipeline.conversion import to_json
 from upi_gen.pipeline.derive import Resolution, derive
 from upi_gen.pipeline.explanation import Change, explain
 from upi_gen.pipeline.normalize import normalize
 from upi_gen.pipeline.parents import parent_of
+from upi_gen.pipeline.precedents import unlisted_values
 from upi_gen.pipeline.validate import validate
-from upi_gen.problems import Problem, Rejection, problem
-from upi_gen.reference import Json, Reference
+from upi_gen.problems import Problem, Rejection, problem, quote
+from upi_gen.reference import Json, Reference, StoredRecord
 from upi_gen.wire.product import AnyRecord, Parent, ProductRequest
 
 STATUSES = ("found", "derived", "issued", "rejected")
@@ -64,6 +66,9 @@ class Store(Reference, Protocol):
     def nearest(self, record: Json) -> tuple[Problem, ...]:
         """A notice for each stored product that comes close to this one."""
 
+    def example(self, header: Json, value: str) -> StoredRecord | None:
+        """A live record with this header that has this value among its attributes."""
+
     def revision(self) -> object:
         """A value that equals an earlier one only if nothing stored has changed since."""
 
@@ -85,7 +90,8 @@ class Resolver:
         valid = validate(request, reference, strict=self.strict)
         result = valid.bind(normalize).bind(derive)
         if not isinstance(result, Success):
-            return rejected(result.failure())
+            answer = rejected(result.failure())
+            return answer if self.library is None else _with_known(answer, request, self.library)
         resolution = result.unwrap()
         attributes = resolution.record.attributes
         product = attributes.product
@@ -106,3 +112,15 @@ class Resolver:
             return answer
         notice = problem("parent_inferred", "/Attributes", product=attributes.product.name)
         return answer._replace(notices=(notice, *answer.notices))
+
+
+def _with_known(rejection: Answer, request: object, library: Store) -> Answer:
+    """Say which of the refused values the library has in other products of the same template."""
+    if not isinstance(request, dict) or not (product := product_of(request)):
+        return rejection
+    notices = tuple(
+        problem("value_in_library", path, value=quote(value), upi=record.code)
+        for path, value in unlisted_values(product, request, rejection.problems)
+        if (record := library.example(product.header_json, value))
+    )
+    return rejection._replace(notices=rejection.notices + notices)

@@ -1,13 +1,14 @@
 """Stage three: the record, with its classification and names."""
 
-from typing import Generic, Literal
+from typing import Any, Generic, Literal
 
 from attrs import frozen
-from returns.result import Result, Success
+from returns.result import Failure, Result, Success
 
-from upi_gen.pipeline.lookup import identify
+from upi_gen.pipeline import precedents
+from upi_gen.pipeline.lookup import choose, identify
 from upi_gen.pipeline.normalize import Normal
-from upi_gen.problems import Problem, Rejection
+from upi_gen.problems import Problem, Rejection, problem
 from upi_gen.wire.product import RecordT_co
 
 
@@ -25,7 +26,20 @@ def derive(normal: Normal[RecordT_co]) -> Result[Resolution[RecordT_co], Rejecti
     if not isinstance(normal, Normal):
         raise TypeError("derive takes the result of normalize")
     product, reference = normal.request.product, normal.reference
+    if normal.notices and any(notice.code in precedents.NOTICES for notice in normal.notices):
+        return _from_precedent(normal)
     record, inferred = product.derive(normal.request, reference)
     if reference.may_hold(product.header.use_case):
         return Success(Resolution(*identify(record, normal.notices + inferred, reference)))
     return Success(Resolution(record, normal.notices + inferred))
+
+
+def _from_precedent(normal: Normal[Any]) -> Result[Resolution[Any], Rejection]:
+    """Our rules may not know the request's values, so all that is derived is the DSB's."""
+    product = normal.request.product
+    matches = precedents.matches_of(normal.request, normal.reference)
+    if not any(match.is_live for match in matches):
+        return Failure(Rejection((problem("precedent_gone"),)))
+    underived = product.derived(**{field.attribute: None for field in product.derived_fields})
+    record = product.record(product.versions[-1], normal.request, underived)
+    return Success(Resolution(*choose(record, normal.notices, matches)))

@@ -1,13 +1,15 @@
 """Which of the stored records for a product, if any, is the answer."""
 
+from collections.abc import Sequence
 from typing import Any, Literal, TypeVar
 
 from upi_gen.pipeline.conversion import with_stored
 from upi_gen.problems import Problem, problem
-from upi_gen.reference import Reference, precedence, product_key
+from upi_gen.reference import Reference, StoredRecord, precedence, product_key
 from upi_gen.wire.product import ProductRecord
 
 RecordT = TypeVar("RecordT", bound=ProductRecord[Any, Any])
+Status = Literal["found", "derived", "issued"]
 
 
 def key_of(record: ProductRecord[Any, Any]) -> str:
@@ -19,9 +21,15 @@ def key_of(record: ProductRecord[Any, Any]) -> str:
 
 def identify(
     record: RecordT, notices: tuple[Problem, ...], reference: Reference
-) -> tuple[RecordT, tuple[Problem, ...], Literal["found", "derived", "issued"]]:
+) -> tuple[RecordT, tuple[Problem, ...], Status]:
     """Put the stored record in the place of a derived one, and say what else is stored."""
-    matches = reference.matches(key_of(record))
+    return choose(record, notices, reference.matches(key_of(record)))
+
+
+def choose(
+    record: RecordT, notices: tuple[Problem, ...], matches: Sequence[StoredRecord]
+) -> tuple[RecordT, tuple[Problem, ...], Status]:
+    """The same, given the stored records of the product."""
     if not matches:
         return record, notices, "derived"
     path = "/Identifier/UPI" if record.attributes.product.has_upi else "/ISIN/ISIN"

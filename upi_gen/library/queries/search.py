@@ -1,7 +1,7 @@
 """Finding records by words and by the values of fields."""
 
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from upi_gen.library.fields import fields_of
@@ -67,8 +67,18 @@ class Finder:
         return Page(total, list(map(stored, rows)))
 
     def holding(self, value: object) -> int:
-        paths = [path for path in self.paths if path.startswith("/Attributes/")]
-        return self._count(_Match(_either(field_term(path, value) for path in paths)))
+        return self._count(_Match(self._as_attribute(value)))
+
+    def having(self, header: Mapping[str, str], value: str, most: int) -> list[StoredRecord]:
+        """Any few records with this header and this attribute value. None is counted or sorted."""
+        product = [self._match(Field(f"/Header/{name}", each)) for name, each in header.items()]
+        expression, _ = _all_of([*product, _Match(self._as_attribute(value))])
+        sql = f"SELECT json, sandbox FROM records WHERE id IN ({_HITS} LIMIT {most})"
+        return list(map(stored, self._connection.execute(sql, (expression,)) if expression else ()))
+
+    def _as_attribute(self, value: object) -> str:
+        paths = (path for path in self.paths if path.startswith("/Attributes/"))
+        return _either(field_term(path, value) for path in paths)
 
     def _count(self, match: _Match) -> int:
         execute, hits = self._connection.execute, 0
