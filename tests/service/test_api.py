@@ -142,6 +142,11 @@ def test_a_malformed_body_is_a_400(server, body, code):
     assert server.call("POST", "/api/records", body).refusal == (400, code)
 
 
+def test_a_body_in_utf_16_is_told_so(server):
+    body = json.dumps({"record": swap()}).encode("utf-16")
+    assert "UTF-16" in server.call("POST", "/api/records", body).json["message"]
+
+
 @pytest.mark.parametrize("request_", [swap(), swap(DeliveryType="X")], ids=["valid", "invalid"])
 @pytest.mark.parametrize(
     "context",

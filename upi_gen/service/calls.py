@@ -1,6 +1,7 @@
 """Reading a call's parameters and body, within the limits."""
 
 import asyncio
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from contextlib import suppress
 from urllib.parse import parse_qsl
 
@@ -87,8 +88,11 @@ class Body:
 
 
 async def posted_record(request: Request) -> object:
+    content = await Body(request, limits.LARGEST_BODY).whole()
+    if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
+        raise Refusal(400, problem("invalid_json", reason="it is in UTF-16. Send it as UTF-8"))
     try:
-        body = loads(await Body(request, limits.LARGEST_BODY).whole())
+        body = loads(content)
     except JsonError as error:
         raise Refusal(400, error.problem) from None
     if isinstance(body, dict) and CONTEXT in body:

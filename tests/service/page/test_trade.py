@@ -2,7 +2,6 @@
 
 import json
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import choose, field, fill, pick, press, search
@@ -101,40 +100,38 @@ def test_an_otc_isin_takes_lists_and_dates_keeps_every_digit_and_shows_its_paren
 
 
 def test_every_products_form_gives_back_the_request_that_it_was_filled_with(page):
-    round_trip = """async ([name, texts]) => {
+    round_trips = """(products) => Promise.all(products.map(async ([name, texts]) => {
         const { fetchForm } = await import("/static/wire/api.js");
         const { buildForm } = await import("/static/trade/form.js");
         const { parse, stringify } = await import("/static/wire/json.js");
         const form = buildForm((await fetchForm(name)).shape);
         return texts.map((text) => (form.fill(parse(text)), stringify(form.read())));
-    }"""
-    sampler = Sampler(seed=8)
+    }))"""
+    sampler, sent = Sampler(seed=8), []
     for product in catalog.products():
         requests = [
             catalog.example(product),
             *(sampler.valid(product, retired=bool(product.retired)) for _ in range(4)),
         ]
-        texts = [dumps(request["Attributes"]).decode() for request in requests]
-        assert list(map(loads, page.evaluate(round_trip, [product.name, texts]))) == list(
-            map(loads, texts)
-        )
+        sent.append([product.name, [dumps(each["Attributes"]).decode() for each in requests]])
+    for (name, texts), back in zip(sent, page.evaluate(round_trips, sent), strict=True):
+        assert list(map(loads, back)) == list(map(loads, texts)), name
 
 
-@pytest.mark.parametrize("width", [1280, 1000, 375])
-def test_the_boxes_of_a_cross_asset_form_stand_in_rows_and_columns(page, width):
-    page.set_viewport_size({"width": width, "height": 720})
+def test_the_boxes_of_a_cross_asset_form_stand_in_rows_and_columns(page):
+    measure = """fields => fields.map((field) => {
+        const box = field.querySelector("input, select").getBoundingClientRect();
+        return [field.getBoundingClientRect().top, box.top, box.left].map(Math.round);
+    })"""
     pick(page, "other other non standard otc isin")
     press(page, "Fill in an example")
-    corners = page.evaluate("""() => {
-        for (const box of document.querySelectorAll(".tick input:not(:checked)")) box.click();
-        return [...document.querySelectorAll(".field:not(.block .block *)")].map((field) => {
-            const box = field.querySelector("input, select").getBoundingClientRect();
-            return [field.getBoundingClientRect().top, box.top, box.left].map(Math.round);
-        });
-    }""")
-    assert len(corners) > 30
-    assert len({row for row, _, _ in corners}) == len({(row, top) for row, top, _ in corners})
-    assert len({left for _, _, left in corners}) <= 3  # In a block or not, and the second column.
+    page.locator(".tick input:not(:checked)").evaluate_all("all => all.forEach(box => box.click())")
+    for width in (1280, 1000, 375):
+        page.set_viewport_size({"width": width, "height": 720})
+        corners = page.locator(".field:not(.block .block *)").evaluate_all(measure)
+        assert len(corners) > 30
+        assert len({row for row, _, _ in corners}) == len({(row, top) for row, top, _ in corners})
+        assert len({left for _, _, left in corners}) <= 3  # In a block or not, and a second column.
 
 
 def test_an_empty_form_chooses_nothing_and_says_what_is_needed(page):
