@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -7,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from syrupy.extensions.amber import AmberSnapshotExtension
 
 DSB_DATA = os.environ.get("UPI_GEN_DSB_DATA")
+SNAPSHOTS = str(Path(__file__).resolve().parents[1] / "snapshots")
 
 settings.register_profile(
     "seeded",
@@ -23,7 +25,7 @@ class Snapshots(AmberSnapshotExtension):
 
     @classmethod
     def dirname(cls, *, test_location):
-        return str(Path(__file__).resolve().parents[1] / "snapshots")
+        return SNAPSHOTS
 
 
 def pytest_collection_modifyitems(config, items):
@@ -32,6 +34,15 @@ def pytest_collection_modifyitems(config, items):
         left_out = [item for item in items if item.get_closest_marker("conformance")]
         config.hook.pytest_deselected(items=left_out)
         items[:] = [item for item in items if not item.get_closest_marker("conformance")]
+
+
+def pytest_configure(config):
+    """A run keeps millions of objects, which Python would look through again and again."""
+    gc.set_threshold(20_000)
+
+
+def pytest_collection_finish(session):
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

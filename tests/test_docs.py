@@ -2,13 +2,14 @@
 
 import doctest
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 
 import pytest
 
-from tests.support.commands import EXAMPLES, ROOT, environment
+from tests.support.commands import EXAMPLES, ROOT, environment, transcript
 
 PAGES = [ROOT / "README.md", *sorted([*ROOT.glob("docs/**/*.md"), *ROOT.glob("spec/**/*.md")])]
 BLOCK = re.compile(r"^```(console|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -25,22 +26,29 @@ def text(page):
 
 def first_command():
     """The README's first command and its output, less the installing that CI does for real."""
-    pattern = r"```sh\n.*?&& (\.venv/bin/upi-gen .*)\n```\n\n```text\n((?s:.*?))```"
-    command, output = re.search(pattern, text(ROOT / "README.md")).groups()
+    pattern = r"```sh\n.*?&& (\.venv/bin/upi-gen .*?)\n```\n\n```text\n(.*?)```"
+    command, output = re.search(pattern, text(ROOT / "README.md"), re.DOTALL).groups()
     return f"$ {command.replace('.venv/bin/', '')}\n{output}"
+
+
+def output_of(command):
+    """A command that needs nothing of the shell runs in this process."""
+    line = command.replace("\\\n", " ")
+    if line.startswith("upi-gen ") and not re.search(r"[|&;<>$`*?#~{]|--jobs", line):
+        return transcript(*shlex.split(line)[1:])
+    return subprocess.run(
+        ["bash", "-c", f'upi-gen() {{ "{sys.executable}" -m upi_gen "$@"; }}\n{command}'],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        env=environment(PYTHONUNBUFFERED="1"),
+    ).stdout
 
 
 def run_console(block):
     for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         command, expected = re.match(r"((?:.*\\\n)*.*)\n((?s:.*))", step).groups()
-        script = f'upi-gen() {{ "{sys.executable}" -m upi_gen "$@"; }}\n{command}'
-        shown = subprocess.run(
-            ["bash", "-c", script],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            env=environment(PYTHONUNBUFFERED="1"),
-        ).stdout
+        shown = output_of(command)
         assert doctest.OutputChecker().check_output(expected, shown, FLAGS), f"$ {command}\n{shown}"
 
 
@@ -68,3 +76,8 @@ def test_every_example_gives_the_output_shown(page, tmp_path, monkeypatch):
 def test_every_link_within_the_project_leads_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", text(page))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readmes_commands_fit_a_screen():
+    blocks = re.findall(r"^```sh\n(.*?)^```", text(ROOT / "README.md"), re.MULTILINE | re.DOTALL)
+    assert max(len(line) for block in blocks for line in block.splitlines()) <= 120

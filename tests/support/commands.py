@@ -3,6 +3,7 @@
 The benchmarks import this too, so it loads pytest and the commands only where they are needed.
 """
 
+import io
 import json
 import os
 import signal
@@ -33,29 +34,49 @@ def run(*arguments, stdin=b"", cwd=None, **extra):
     """
     if extra or "--jobs" in arguments or current_thread() is not main_thread():
         return spawn(*arguments, stdin=stdin, cwd=cwd, **extra)
+    with TemporaryFile(buffering=0) as out, TemporaryFile(buffering=0) as err:
+        status = _in_this_process(arguments, stdin, cwd, out, err)
+        return subprocess.CompletedProcess(arguments, status, _written(out), _written(err))
+
+
+def transcript(*arguments):
+    """Both of the command's streams, in the order in which they were written."""
+    with TemporaryFile(buffering=0) as both:
+        _in_this_process(arguments, b"", None, both, both)
+        return _written(both).decode()
+
+
+def _in_this_process(arguments, stdin, cwd, out, err):
     from unittest.mock import patch
 
     from upi_gen.cli import main
 
-    argv = ["upi-gen", *map(str, arguments)]
     with (
         _pipe_of(stdin) as source,
-        TemporaryFile("w+", encoding="utf-8") as out,
-        TemporaryFile("w+", buffering=1, encoding="utf-8") as err,
-        patch.multiple(sys, argv=argv, stdin=source, stdout=out, stderr=err),
+        _unbuffered(out) as stdout,
+        _unbuffered(err) as stderr,
+        patch.multiple(sys, stdin=source, stdout=stdout, stderr=stderr),
+        patch.object(sys, "argv", ["upi-gen", *map(str, arguments)]),
         patch.dict(os.environ, environment(), clear=True),
         chdir(cwd or "."),
     ):
-        on_termination, status = signal.getsignal(signal.SIGTERM), 0
+        on_termination = signal.getsignal(signal.SIGTERM)
         try:
             main()
         except SystemExit as ending:
-            status = ending.code
+            return ending.code
         finally:
             signal.signal(signal.SIGTERM, on_termination)
-        out.seek(0)
-        err.seek(0)
-        return subprocess.CompletedProcess(argv, status, out.buffer.read(), err.buffer.read())
+    return 0
+
+
+def _unbuffered(file):
+    return io.TextIOWrapper(io.FileIO(os.dup(file.fileno()), "w"), "utf-8", write_through=True)
+
+
+def _written(file):
+    file.seek(0)
+    return file.read()
 
 
 @contextmanager
