@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from decimal import Decimal
 
-from attrs import frozen
+from attrs import field, frozen
 
 from upi_gen.codes.messages import MESSAGES, WORDINGS
 
@@ -22,6 +22,8 @@ class Problem:
     """A JSON pointer in the DSB's field names."""
     message: str
     hint: str | None = None
+    argument: str | None = field(default=None, eq=False, repr=False, kw_only=True)
+    """Of a typed request, the argument at fault, such as `leg.term.value`."""
 
     def at(self, path: str) -> "Problem":
         """The same problem, placed. A rule sees values, and only its caller knows their paths."""
@@ -30,18 +32,25 @@ class Problem:
     def __str__(self) -> str:
         placed = not self.path or self.message.startswith(self.path)
         text = self.message if placed else f"{self.path}: {self.message}"
+        text = f"{self.argument}: {text}" if self.argument else text
         return f"{text} ({self.hint})" if self.hint else text
 
 
-@frozen
-class Rejection:
-    """Every problem found in one request."""
+@frozen(auto_exc=False)
+class Rejection(Exception):
+    """Every problem found in one request.
+
+    We never raise it. It is an exception so that `unwrap()` on a `Failure` shows it as the cause.
+    """
 
     problems: tuple[Problem, ...]
     notices: tuple[Problem, ...] = ()
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Rejection, (self.problems, self.notices)
 
 
 def problem(code: str, path: str = "", *, hint: str | None = None, **details: object) -> Problem:
@@ -52,10 +61,10 @@ def problem(code: str, path: str = "", *, hint: str | None = None, **details: ob
     >>> problem("missing_field", "/Attributes/DeliveryType").message
     'Must have property DeliveryType'
     """
-    parent, _, field = path.rpartition("/")
-    details = {"path": path, "parent": parent, "field": field, **details}
+    parent, _, name = path.rpartition("/")
+    details = {"path": path, "parent": parent, "field": name, **details}
     row = MESSAGES[code]
-    text = WORDINGS.get((code, field)) or WORDINGS.get((code, str(details.get("kind"))), row.text)
+    text = WORDINGS.get((code, name)) or WORDINGS.get((code, str(details.get("kind"))), row.text)
     return Problem(code, path, text.format(**details), hint or row.hint.format(**details) or None)
 
 

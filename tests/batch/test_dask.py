@@ -1,29 +1,31 @@
-import json
 import re
+import subprocess
+import sys
 
-from distributed import Client, LocalCluster
-
-from tests.support.commands import EXAMPLES, ROOT, run
-from upi_gen import resolve
+from tests.support.commands import EXAMPLES, ROOT, answers, environment, run
 
 
-def test_the_documented_recipe_gives_the_same_results_as_one_process(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    run("import", "--library", "dsb.db", EXAMPLES / "dsb-download.records")
+def test_the_documented_script_gives_the_statuses_that_the_command_line_does(tmp_path):
+    run("import", "--library", tmp_path / "dsb.db", EXAMPLES / "dsb-download.records")
     lines = (EXAMPLES / "requests.jsonl").read_text(encoding="utf-8").splitlines()
-    files = {"trades-1.jsonl": lines * 40, "trades-2.jsonl": ["{}", *lines]}
+    files = {"trades-1.jsonl": lines * 40, "trades-2.jsonl": ["{}", "", *lines]}
     for name, own in files.items():
         (tmp_path / name).write_text("\n".join(own), encoding="utf-8")
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    (recipe,) = re.findall(r"```python\n(import json\n\nimport dask.*?)```", page, flags=re.DOTALL)
-    names = {}
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster):
-        exec(recipe, names)
+    (recipe,) = re.findall(r"```python\n(import json\n[^`]*import dask\.bag[^`]*)```", page)
+    (tmp_path / "recipe.py").write_text(recipe + SAME_AS_ONE_PROCESS, encoding="utf-8")
 
-    with names["library"] as library:
-        alone = [resolve(json.loads(line), library) for own in files.values() for line in own]
-    assert names["results"] == alone
-    statuses = {result.map(lambda each: each.status).value_or("rejected") for result in alone}
-    assert statuses == {"found", "derived", "rejected"}
+    script = [sys.executable, "recipe.py"]
+    done = subprocess.run(script, cwd=tmp_path, env=environment(), capture_output=True, text=True)
+
+    assert done.returncode == 0, done.stderr
+    alone = answers(run("resolve", *files, "--library", "dsb.db", cwd=tmp_path))
+    assert done.stdout.split() == [answer["status"] for answer in alone]
+    assert set(done.stdout.split()) == {"found", "derived", "rejected"}
+
+
+SAME_AS_ONE_PROCESS = """
+    with Library.open("dsb.db") as library:
+        texts = lines.compute(scheduler="synchronous")
+        assert results == [resolve(json.loads(text), library) for text in texts]
+"""

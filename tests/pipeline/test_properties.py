@@ -6,6 +6,7 @@ from collections import UserDict
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
+from operator import attrgetter
 from types import MappingProxyType
 
 import cattrs
@@ -288,6 +289,8 @@ def check_is_not_misread(request):
         assert result.unwrap().request == request
     else:
         assert result.failure().problems
+        for argument in filter(None, (found.argument for found in result.failure().problems)):
+            attrgetter(argument.partition("[")[0])(request)
 
 
 def test_the_samples_have_every_part_of_every_layout():

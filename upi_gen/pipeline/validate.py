@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
+from operator import itemgetter
 from typing import Any, Generic, overload
 
 from attrs import frozen
@@ -12,6 +13,7 @@ from upi_gen.pipeline.precedents import by_precedent
 from upi_gen.problems import Problem, Rejection, json_type, problem
 from upi_gen.products import PRODUCTS
 from upi_gen.reference import NO_REFERENCE, Reference
+from upi_gen.wire.arguments import with_arguments
 from upi_gen.wire.faults import Faults
 from upi_gen.wire.inspection import inspect
 from upi_gen.wire.kinds import Fixed, Kind, Text
@@ -34,7 +36,8 @@ class _Anything(Kind):
 
 
 _SEEN: dict[tuple[object, ...], Product] = {}
-"""Products by the items of a header that named them."""
+"""The products that have been loaded, by header."""
+_header_values = itemgetter(*HEADER_FIELDS)
 
 
 @frozen
@@ -62,27 +65,37 @@ def validate(
     A `strict` check accepts nothing that today's templates refuse, such as a retired input.
     """
     reference = NO_REFERENCE if reference is None else reference
-    read = _read(request, reference, strict=strict)
+    if isinstance(request, ProductRequest):
+        read = _read_typed(request, reference, strict=strict)
+    else:
+        read = _read_quickly(request, reference) or read_thoroughly(
+            request, reference, strict=strict
+        )
     return Failure(read) if isinstance(read, Rejection) else Success(Valid(*read, reference))
 
 
-def _read(request: object, reference: Reference, *, strict: bool) -> Read | Rejection:
-    """The typed request and its notices, or all of its problems."""
-    if isinstance(request, ProductRequest):
-        # Written out and read again, so that a typed request gets every check that JSON gets.
-        try:
-            attributes = request.product.write_request(request)
-        except MisfitError as error:
-            return Rejection((error.problem,))
-        request = {"Header": request.product.header_json, "Attributes": attributes}
-    return _read_quickly(request, reference) or read_thoroughly(request, reference, strict=strict)
+def _read_typed(
+    request: ProductRequest[Any], reference: Reference, *, strict: bool
+) -> Read | Rejection:
+    """Written out and read again, so that a typed request gets every check that JSON gets."""
+    product = request.product
+    try:
+        wire = {"Header": product.header_json, "Attributes": product.write_request(request)}
+    except MisfitError as error:
+        return Rejection((error.problem,))
+    read = _read_quickly(wire, reference) or read_thoroughly(wire, reference, strict=strict)
+    if isinstance(read, Rejection):
+        return Rejection(with_arguments(read.problems, product.layout, request), read.notices)
+    return read
 
 
 def _read_quickly(request: Any, reference: Reference) -> Read | None:
     notices: list[Problem] = []
     try:
-        product = _SEEN[tuple(request["Header"].items())]
-        typed = len(request) == 2 and product.read(request["Attributes"], reference, notices)
+        header = request["Header"]
+        product = _SEEN[_header_values(header)]
+        exact = len(request) == 2 and len(header) == len(HEADER_FIELDS)
+        typed = exact and product.read(request["Attributes"], reference, notices)
     except (LookupError, TypeError, AttributeError, RecursionError, ValueError):
         return None
     return (typed, tuple(notices)) if typed else None
@@ -123,5 +136,5 @@ def read_thoroughly(
             return rejection
         return by_precedent(product, request, rejection, reference) or rejection
     if not product.retired:
-        _SEEN[tuple(request["Header"].items())] = product
+        _SEEN[product.header] = product
     return typed, tuple(faults.notices)

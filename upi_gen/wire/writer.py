@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple
 
-from attrs import fields_dict
+from attrs import evolve, fields_dict
 
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import Json
 from upi_gen.wire.kinds import Codes, Date, Fixed, Kind, ListOf, Number
-from upi_gen.wire.layout import Choice, Field, Layout, Part, classes, keys
+from upi_gen.wire.layout import Choice, Field, Layout, Part, classes, keys, pointer_to
 from upi_gen.wire.source import Source
 
 Side = Literal["request", "record"]
@@ -18,9 +18,9 @@ Side = Literal["request", "record"]
 class MisfitError(TypeError):
     """A typed request holds a value that has no wire form at its place."""
 
-    def __init__(self, path: str, value: object, expected: str) -> None:
-        found = type(value).__name__
-        self.problem: Problem = problem("wrong_class", path, found=found, expected=expected)
+    def __init__(self, path: str, argument: str, value: object, expected: str) -> None:
+        found = problem("wrong_class", path, found=type(value).__name__, expected=expected)
+        self.problem: Problem = evolve(found, argument=argument)
         super().__init__(str(self.problem))
 
 
@@ -37,6 +37,10 @@ class _Place(NamedTuple):
     wire: str
     top: str
     path: str
+    argument: str = ""
+
+    def inside(self, attribute: str | None) -> str:
+        return ".".join(filter(None, (self.argument, attribute)))
 
 
 class _Body:
@@ -70,7 +74,9 @@ class _Body:
                 continue
             wire = place.top if path.startswith("/") else place.wire
             inner = f"{value}.{field.attribute}" if field.attribute else value
-            here = _Place(wire, place.top, "/".join([place.path, *keys(path)]))
+            here = _Place(
+                wire, place.top, place.path + pointer_to(path), place.inside(field.attribute)
+            )
             if field.presence == "or blank" and not self.is_request:
                 self.field(field, keys(path), f"{inner} or ''", here)
                 continue
@@ -88,7 +94,8 @@ class _Body:
         for name, attribute in fields_dict(part.cls).items() if part.cls else ():
             if name not in placed and attribute.default is None:
                 with self.source.block(f"if {value}.{name} is not None"):
-                    self.fail(f"{value}.{name}", f"None for {name}", place)
+                    here = place._replace(argument=place.inside(name))
+                    self.fail(f"{value}.{name}", f"None for {name}", here)
 
     def field(self, field: Field, path: tuple[str, ...], value: str, place: _Place) -> None:
         if isinstance(field.type, Kind):
@@ -157,4 +164,6 @@ class _Body:
 
     def fail(self, value: str, expected: str, place: _Place) -> None:
         error = self.source.constant(MisfitError)
-        self.source.line(f"raise {error}({place.path!r}, {value}, {expected!r})")
+        self.source.line(
+            f"raise {error}({place.path!r}, {place.argument!r}, {value}, {expected!r})"
+        )
