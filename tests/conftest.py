@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -37,8 +38,10 @@ def pytest_collection_modifyitems(config, items):
 
 
 def pytest_configure(config):
-    """A run keeps millions of objects, which Python would look through again and again."""
+    # A run keeps millions of objects, which Python would look through again and again.
     gc.set_threshold(20_000)
+    # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_finish(session):

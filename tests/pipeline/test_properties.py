@@ -78,20 +78,24 @@ def forks(shape, path=()):
                 yield (*path, member.name, member.shape.wire)
 
 
+def forks_taken(request):
+    places = list(nodes(request["Attributes"]))
+    fixed = {(*keys, value) for keys, value in places if isinstance(value, str)}
+    return {keys for keys, _ in places} | fixed
+
+
 @cache
 def samples(name):
     """Valid requests of a product: a dozen, and then as many as it takes to have every branch."""
-    wanted, found = set(forks(load(name).shape)), []
-    for seed in range(5000):
-        if len(found) >= 12 and not wanted:
+    found = [valid_request(name, seed) for seed in range(12)]
+    wanted = set(forks(load(name).shape)).difference(*map(forks_taken, found))
+    for _ in range(50_000):
+        if not wanted:
             return found
-        request = valid_request(name, seed)
-        places = list(nodes(request["Attributes"]))
-        taken = {keys for keys, _ in places}
-        taken |= {(*keys, value) for keys, value in places if isinstance(value, str)}
-        if len(found) < 12 or wanted & taken:
+        request = sampler().draw(load(name), retired=True)
+        if wanted & forks_taken(request) and isinstance(resolve(request, reference()), Success):
             found.append(request)
-            wanted -= taken
+            wanted -= forks_taken(request)
     raise AssertionError(f"No valid request of {name} has {wanted}")
 
 

@@ -56,7 +56,7 @@ def by_precedent(
         return None
     try:
         normal = product.normalize(typed, reference)
-    except LookupError:  # Such as a new unit of time, whose place in an order we cannot know.
+    except (LookupError, ValueError):  # Such as a new unit of time, which we cannot put in order.
         return None
     issued = [each for each in matches_of(normal, reference) if each.is_live]
     if not issued:

@@ -128,6 +128,8 @@ class Tree(NamedTuple):
             ((key, node),) = node.items()
             leaf.append(node if level.request else key)
         found = tuple(leaf)
+        if not all(isinstance(code, str) for code in found):
+            return None
         return found if found in self.leaves and self.nest(found) == nested else None
 
 
