@@ -51,12 +51,14 @@ def write_blotters(folder, rows, products, distinct):
 
 
 def measure(source, target):
+    return cost_of([*COMMAND, "resolve", source, "-o", target])
+
+
+def cost_of(command):
     """The processor seconds and the peak megabytes of one run."""
-    process = subprocess.Popen(
-        [*COMMAND, "resolve", source, "-o", target], stderr=subprocess.DEVNULL, env=environment()
-    )
+    process = subprocess.Popen(command, stderr=subprocess.DEVNULL, env=environment())
     _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, f"{source} was not resolved whole"
+    assert status == 0, f"{command} failed"
     unit = 1 if sys.platform == "darwin" else 1024
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
 

@@ -5,9 +5,11 @@ from zipfile import ZipFile
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from tests.support.blotters import SWAP, checked, refusal, resolved, save, save_workbook, table
 from tests.support.commands import invoke
+from upi_gen.formats.workbook.reader import open_workbook
 
 TRADES = [{"Trade": "001", "Client": "Tern", **SWAP}, {"Trade": "002", "Client": "Auk", **SWAP}]
 ROWS = table(TRADES)
@@ -62,3 +64,17 @@ def test_a_row_under_a_merged_field_is_rejected_and_other_merged_cells_do_no_har
     answers = resolved(path)
     assert [each["status"] for each in answers] == ["derived", "rejected", "derived", "derived"]
     assert "the cells I2:I3 are merged" in answers[1]["problems"][0]["message"]
+
+
+def test_built_in_formats_and_escaped_text_reach_the_checked_workbook_unchanged(tmp_path):
+    with xlsxwriter.Workbook(source := tmp_path / "in.xlsx") as book:
+        page = book.add_worksheet()
+        page.write_row(0, 0, ["Traded", "Settled", "Desk", *SWAP])
+        page.write_row(1, 2, ["Desk_x0041_1", *SWAP.values()])
+        for column, built_in in enumerate([14, 31]):
+            page.write(1, column, 46419, book.add_format({"num_format": built_in}))
+    invoke("resolve", source, "-o", target := tmp_path / "out.xlsx")
+    with target.open("rb") as stream, open_workbook(stream, "out.xlsx") as book:
+        _, (_, cells, _) = book.rows(book.sheets[0])
+    assert list(map(str, cells[:3])) == ["2027-02-01", "2027-02-01", "Desk_x0041_1"]
+    assert [cell.number_format for cell in cells[:2]] == [14, 31]

@@ -55,7 +55,7 @@ def meaning_of(number_format: NumberFormat) -> Meaning:
 def number_cell(saved: str, number_format: NumberFormat, *, from_1904: bool = False) -> str:
     """A number as it is saved, as the cell that shows it. What is no number stays text."""
     try:
-        value = int(saved) if saved.isdecimal() else float(saved)
+        value = int(saved) if saved.lstrip("-").isdecimal() else float(saved)
         if not isfinite(value):
             return saved
     except (ValueError, OverflowError):
@@ -85,6 +85,8 @@ def date_cell(saved: str, number_format: NumberFormat) -> str:
     except ValueError:
         return saved
     text = _moment_text(moment)
+    if isinstance(moment, datetime) and moment.year < 1900:
+        return text
     if meaning_of(number_format) not in ("date", "duration"):
         number_format = TIME if is_time else DATE_AND_TIME if ":" in text else DATE
     return _typed(text, moment, number_format)

@@ -4,6 +4,8 @@ import posixpath
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from typing import IO, NamedTuple
 from urllib.parse import unquote
 from zipfile import BadZipFile, ZipFile
@@ -14,12 +16,15 @@ from upi_gen.formats.xml.text import utf_8_chunks
 from upi_gen.problems import quote
 
 MOST_UNPACKED_BYTES = 250_000_000
+MAIN_PART = "xl/workbook.xml"
 
 _MOST_ELEMENTS = 1_048_576
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_ENCRYPTED = "EncryptedPackage\0".encode("utf-16-le")
+_XLS = "Workbook\0".encode("utf-16-le")
 _RELATIVES = {
     "xl/workbook.bin": "a binary workbook (XLSB)",
-    "content.xml": "an OpenDocument file (ODS)",
+    "meta-inf/manifest.xml": "an OpenDocument file (ODS)",
     "index/document.iwa": "an Apple Numbers file",
     "word/document.xml": "a Word document",
     "ppt/presentation.xml": "a PowerPoint file",
@@ -37,17 +42,15 @@ class Link(NamedTuple):
 
 def is_document(archive: ZipFile) -> bool:
     """Whether an archive is a workbook or another office document, and not a folder of files."""
-    return not {"[content_types].xml", *_RELATIVES}.isdisjoint(map(_key, archive.namelist()))
+    marks = {"[content_types].xml", MAIN_PART, *_RELATIVES}
+    return not marks.isdisjoint(map(_key, archive.namelist()))
 
 
 class Package:
     def __init__(self, file: IO[bytes], name: str) -> None:
         self.name = name
         if file.read(len(_COMPOUND_FILE)) == _COMPOUND_FILE:
-            raise FileError(
-                f"{name}: this is an old Excel file, or has a password;"
-                " save it as XLSX or CSV, with none"
-            )
+            raise FileError(f"{name}: {_compound_file(file)}")
         with self._unpacking():
             self._archive = ZipFile(file)
         self._parts = {_key(part.filename): part for part in self._archive.infolist()}
@@ -70,15 +73,13 @@ class Package:
     def links(self, part: str = "") -> dict[str, Link]:
         """The parts that one refers to, by ID. The package's own are those of no part."""
         folder, file = posixpath.split(part)
-        return {
-            link.get("Id"): Link(
-                link.get("Type", "").rpartition("/")[2],
-                posixpath.normpath(posixpath.join("/", folder, _key(link.get("Target", ""))))[1:],
-            )
-            for link in self.elements(
-                posixpath.join(folder, "_rels", f"{file}.rels"), "Relationship"
-            )
-        }
+        listing = posixpath.join(folder, "_rels", f"{file}.rels")
+        links = {}
+        for link in self.elements(listing, "Relationship") if listing in self else ():
+            target = posixpath.join("/", folder, link.get("Target", "").replace("\\", "/"))
+            kind = link.get("Type", "").rpartition("/")[2]
+            links[link.get("Id")] = Link(kind, posixpath.normpath(target).lstrip("/"))
+        return links
 
     def elements(self, part: str, *names: str, most: int = _MOST_ELEMENTS) -> Iterator[Element]:
         with self._open(part) as stream:
@@ -113,6 +114,17 @@ class Package:
             yield
         except _ZIP_FAULTS as error:
             raise self.damaged(quote(str(error) or "it is cut short")) from None
+
+
+def _compound_file(file: IO[bytes]) -> str:
+    """What a compound file is. Its streams' names start entries of 128 bytes ([MS-CFB] §2.6)."""
+    file.seek(0)
+    for entry in islice(iter(partial(file.read, 128), b""), MOST_UNPACKED_BYTES // 128):
+        if entry.startswith(_ENCRYPTED):
+            return "it has a password or a label that encrypts it; save a copy with neither"
+        if entry.startswith(_XLS):
+            return "this is an old Excel workbook (XLS); save the trades as XLSX or CSV"
+    return "this is an old Excel file, or has a password; save it as XLSX or CSV, with none"
 
 
 def _key(name: str) -> str:

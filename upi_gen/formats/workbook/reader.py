@@ -20,7 +20,7 @@ from upi_gen.formats.workbook.numbers import (
     number_cell,
     truth_cell,
 )
-from upi_gen.formats.workbook.package import Package
+from upi_gen.formats.workbook.package import MAIN_PART, Link, Package
 from upi_gen.formats.workbook.text import unescaped
 from upi_gen.formats.xml.reader import Element, local_name
 from upi_gen.problems import quote
@@ -30,6 +30,8 @@ MOST_CELLS = 50_000_000
 """Empty ones count, up to the last that is filled or formatted in each row."""
 
 _MOST_STRINGS = 10_000_000
+_USUAL_PARTS = {"sharedStrings": "xl/sharedStrings.xml", "styles": "xl/styles.xml"}
+"""Some programs write these and no link to them."""
 
 
 class Tab(NamedTuple):
@@ -58,16 +60,18 @@ class Workbook:
         self.sheets: list[Tab] = []
         self._package = package
         self._from_1904 = False
-        main = {link.kind: link.part for link in package.links().values()}.get("officeDocument")
-        if main is None:
-            raise package.damaged("it names no main part")
+        main = dict(package.links().values()).get("officeDocument", MAIN_PART)
         links = package.links(main)
-        self._parts = {kind: part for kind, part in links.values() if part in package}
+        parts = [*_USUAL_PARTS.items(), *links.values()]
+        self._parts = {kind: part for kind, part in parts if part in package}
         for element in package.elements(main, "sheet", "workbookPr"):
             stated = {key.rpartition("}")[2]: value for key, value in element.items()}
             if local_name(element) == "workbookPr":
                 self._from_1904 |= stated.get("date1904") in ("1", "true")
-            elif (link := links.get(stated.get("id", ""))) and link.kind == "worksheet":
+                continue
+            # A sheet whose link is lost is listed, so that it is not passed over in silence.
+            link = links.get(stated.get("id", ""), Link("worksheet", stated.get("name", "")))
+            if link.kind == "worksheet":
                 is_visible = stated.get("state", "visible") == "visible"
                 self.sheets.append(Tab(unescaped(stated.get("name", "")), is_visible, link.part))
         if not self.sheets:
@@ -149,12 +153,13 @@ class Workbook:
                 if gap:
                     cells += [""] * gap
                 cells.append(text)
+        width = max(len(cells), column + 1)
         while cells and not cells[-1]:
             cells.pop()
-        return cells, column + 1
+        return cells, width
 
     def _value(self, saved: str, kind: str | None, style: str | None) -> str:
-        number_format = self._formats.get(style or "0", GENERAL)
+        number_format = self._formats[style or "0"]
         if kind is None or kind == "n":
             return number_cell(saved, number_format, from_1904=self._from_1904)
         if kind == "d":
@@ -182,7 +187,7 @@ class Workbook:
                 ids.append(each.get("numFmtId", ""))
         built_in = {str(number): number for number in range(FIRST_CUSTOM_FORMAT)}
         formats = (codes.get(each) or built_in.get(each, GENERAL) for each in ids)
-        return {str(index): each for index, each in enumerate(formats)}
+        return {"0": GENERAL} | {str(index): each for index, each in enumerate(formats)}
 
 
 def _text_of(string: Element) -> str:

@@ -78,8 +78,10 @@ class Document:
         """`noun` is what messages call a chosen element."""
         self.name = name
         self._noun = noun
+        self._counted = ""
         self._line = 1
         self._skipped = 0
+        """Empty lines at the top, which the parser never sees."""
         self._read = 0
         self._open: Found | None = None
         self._bytes = self._tags = 0
@@ -92,7 +94,9 @@ class Document:
         """Each element with one of these names, in any namespace, unless it is inside another.
 
         It is whole, and has its ancestors, until the next is asked for. Then it is emptied.
+        Messages count those that have the first name.
         """
+        self._counted = names[0]
         tags = [f"{{*}}{name}" for name in (self.root.name, *names)]
         parser = etree.XMLPullParser(("start", "end"), tag=tags, **_OPTIONS)
         # The parser is fed from one such tag to the next, so that lines can be counted here.
@@ -109,9 +113,9 @@ class Document:
                             self._hold(Found(self._line, element))
                     elif element is self._open.element and (not fault or piece.startswith(b"</")):
                         yield self._open
+                        self._read += local_name(element) == self._counted
                         element.clear()
                         self._hold(None)
-                        self._read += 1
                 if fault:
                     raise self._malformed(fault)
                 self._line += piece.count(b"\n")
@@ -183,15 +187,19 @@ class Document:
 
     def _too_large(self) -> XmlError:
         limit = f"{MOST_TAGS:,} tags or {MOST_BYTES / 1e6:.0f} MB for each"
-        what = self._noun if self._open else "text, tag or comment"
+        what = self._called(self._open) if self._open else "text, tag or comment"
         return self._error(f"a {what} is past the limit of {limit}", self._line)
+
+    def _called(self, found: Found) -> str:
+        name = local_name(found.element)
+        return self._noun if name == self._counted else name
 
     def _error(self, cause: str, line: int = 0) -> XmlError:
         if not line:
             return XmlError(f"{self.name}: {cause}", cause)
-        inside = (
-            f", in the {self._noun} that starts on line {self._open.line}" if self._open else ""
-        )
+        inside = ""
+        if self._open:
+            inside = f", in the {self._called(self._open)} that starts on line {self._open.line}"
         count = f"1 {self._noun} was" if self._read == 1 else f"{self._read:,} {self._noun}s were"
         message = f"{self.name}:{line}: {cause}{inside}. {count} read before that"
         return XmlError(message, cause, line, self._read)
