@@ -66,6 +66,7 @@ def test_values_keep_their_type_and_a_built_in_format_stays_built_in():
     styles = etree.fromstring(ZipFile(stream).read("xl/styles.xml")).find("{*}cellXfs")
     found = [(cell.value, int(styles[cell.style_id].get("numFmtId"))) for cell in row]
     assert found == list(cells.values())
+    assert [cell.alignment.horizontal for cell in row[-2:]] == [None, "left"]
     assert row[7].number_format == '0 "<&>"'
 
 

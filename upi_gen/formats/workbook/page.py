@@ -11,7 +11,7 @@ from upi_gen.formats import FileError
 from upi_gen.formats.workbook import EXCEL_COLUMNS, EXCEL_ROWS, LONGEST_CELL
 from upi_gen.formats.workbook.addresses import Range, letters_of
 from upi_gen.formats.workbook.numbers import GENERAL, TEXT, NumberFormat, meaning_of, serial
-from upi_gen.formats.workbook.styles import HEADING, Style, Styles, counted
+from upi_gen.formats.workbook.styles import Role, Styles, counted
 from upi_gen.formats.workbook.text import escaped
 from upi_gen.trades.cells import Typed
 
@@ -19,6 +19,7 @@ Cell = str | int
 """Text, a `Typed` value or a count."""
 
 _NO_FILLS: Mapping[int, str] = MappingProxyType({})
+_HEADING_FILL = "#D9E1F2"
 _WIDEST = 60
 _MARGIN = 2
 _FILTER_BUTTON = 2
@@ -54,13 +55,13 @@ class Page:
         self._guides: list[str] = []
 
     def add_headings(self, headings: Sequence[str]) -> None:
-        self._add(headings, dict.fromkeys(range(len(headings)), HEADING.fill), is_heading=True)
+        self._add(headings, dict.fromkeys(range(len(headings)), _HEADING_FILL), "heading")
         for column, heading in enumerate(headings):
             self._widths[column] = max(self._widths[column], len(heading) + _FILTER_BUTTON)
 
     def add_row(self, cells: Sequence[Cell], fills: Mapping[int, str] = _NO_FILLS) -> None:
         """`fills` has a colour such as #FFC7CE for some positions, whose cells may be empty."""
-        self._add(cells, fills, is_heading=False)
+        self._add(cells, fills, "cell")
 
     def guide(self, column: int, tip: str, choices: str = "", *, warns: bool = False) -> None:
         """Give the cells under a heading a tip, and a drop-down from another page's `reference`.
@@ -106,7 +107,7 @@ class Page:
         ignored = f'<ignoredError sqref="{self.extent}" numberStoredAsText="1"/>'
         yield f"<ignoredErrors>{ignored}</ignoredErrors>".encode()
 
-    def _add(self, cells: Sequence[Cell], fills: Mapping[int, str], *, is_heading: bool) -> None:
+    def _add(self, cells: Sequence[Cell], fills: Mapping[int, str], role: Role) -> None:
         """This loop is most of the writing."""
         self.rows += 1
         if len(cells) > len(self._widths) or self.rows > EXCEL_ROWS:
@@ -124,7 +125,8 @@ class Page:
                 if width > LONGEST_CELL:
                     raise self._past_limits(column)
                 widths[column] = width
-            style = styles[number_format, fills.get(column, ""), is_heading]
+            fill = fills.get(column, "")
+            style = styles[number_format, fill, "count" if type(cell) is int else role]
             parts.append(f'<c r="{letters[column]}{number}" s="{style}"{content}')
         parts.append("</row>")
         self._spool.write("".join(parts).encode())
@@ -155,7 +157,7 @@ class Page:
     def _columns(self) -> str:
         given = self.setup.widths
         widths = [*given, *(min(each, _WIDEST) + _MARGIN for each in self._widths[len(given) :])]
-        style = self._styles[Style(self._text_format)]
+        style = self._styles[self._text_format, "", "cell"]
         columns = "".join(
             f'<col min="{at}" max="{at}" width="{width + 1}" style="{style}" customWidth="1"/>'
             for at, width in enumerate(widths, 1)

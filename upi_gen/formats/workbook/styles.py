@@ -1,32 +1,33 @@
 """The styles of a workbook that is being written (§18.8)."""
 
-from typing import NamedTuple
+from typing import Literal
 
 from upi_gen.formats.workbook.numbers import FIRST_CUSTOM_FORMAT, GENERAL, NumberFormat
 from upi_gen.formats.workbook.text import escaped
 
 _FONT = '<sz val="11"/><name val="Calibri"/><family val="2"/>'
+_ROLES = {
+    "cell": 'fontId="0" borderId="0">',
+    "heading": 'fontId="1" borderId="1" applyFont="1" applyBorder="1">',
+    "count": 'fontId="0" borderId="0" applyAlignment="1"><alignment horizontal="left"/>',
+}
 _RESERVED_FILLS = ("none", "gray125")
 """Excel takes the first two fills to be these, whatever they are."""
 
 
-class Style(NamedTuple):
-    number_format: NumberFormat = GENERAL
-    fill: str = ""
-    """A colour such as #FFC7CE, or none."""
-    is_heading: bool = False
+Role = Literal["cell", "heading", "count"]
+"""A count stands to the left. To the right, it would seem to be under the next heading."""
+Style = tuple[NumberFormat, str, Role]
+"""The text is a fill colour such as #FFC7CE, or is empty."""
 
 
-HEADING = Style(fill="#D9E1F2", is_heading=True)
-
-
-class Styles(dict[tuple[NumberFormat, str, bool], int]):
+class Styles(dict[Style, int]):
     """Each style's index, which it is given when it is first looked up."""
 
     def __init__(self) -> None:
-        super().__init__({Style(): 0})
+        super().__init__({(GENERAL, "", "cell"): 0})
 
-    def __missing__(self, style: tuple[NumberFormat, str, bool]) -> int:
+    def __missing__(self, style: Style) -> int:
         return self.setdefault(style, len(self))
 
     def xml(self) -> str:
@@ -51,9 +52,9 @@ class Styles(dict[tuple[NumberFormat, str, bool], int]):
         ]
         styles = [
             f'<xf numFmtId="{format_ids[code] if isinstance(code, str) else code}"'
-            f' fontId="{is_heading:d}" fillId="{fill_ids.get(fill, 0)}" borderId="{is_heading:d}"'
-            ' xfId="0" applyNumberFormat="1" applyFont="1" applyFill="1" applyBorder="1"/>'
-            for code, fill, is_heading in self
+            f' fillId="{fill_ids.get(fill, 0)}" xfId="0" applyNumberFormat="1" applyFill="1"'
+            f" {_ROLES[role]}</xf>"
+            for code, fill, role in self
         ]
         sections = {
             "numFmts": formats,

@@ -7,7 +7,7 @@ and nothing can name a file or a host to fetch.
 import codecs
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, pairwise
 from typing import IO, Any, NamedTuple, TypeAlias
 
 from lxml import etree
@@ -100,11 +100,11 @@ class Document:
         tags = [f"{{*}}{name}" for name in (self.root.name, *names)]
         parser = etree.XMLPullParser(("start", "end"), tag=tags, **_OPTIONS)
         # The parser is fed from one such tag to the next, so that lines can be counted here.
-        boundary = re.compile(rf"(?=</?(?:[^\s<>/:]++:)?+(?:{'|'.join(names)})[\s/>])".encode())
+        boundary = re.compile(rf"</?(?:[^\s<>/:]++:)?+(?:{'|'.join(names)})[\s/>]".encode())
         root: Element = None
         tip: Element = None
         for chunk in self._chunks:
-            for piece in filter(None, boundary.split(chunk)):
+            for piece in _cut(chunk, boundary):
                 fault = _feed(parser, piece)
                 for event, element in parser.read_events():
                     root = element if root is None else root
@@ -177,6 +177,8 @@ class Document:
 
     def _malformed(self, fault: "_Fault") -> XmlError:
         detail = re.sub(r",? line \d+(, column \d+)?", "", fault.message).partition("\n")[0]
+        if re.search("[Hh]uge (input|text)|too (long|big)|limit exceeded", detail):
+            return self._too_large()  # libxml2 met a limit of its own first.
         if detail.startswith("Excessive depth"):
             cause = f"it is nested past the limit of {DEEPEST} levels"
         elif detail.startswith("Extra content"):
@@ -230,6 +232,11 @@ class _Prolog:
 
     def close(self) -> None:
         pass
+
+
+def _cut(chunk: bytes, boundary: re.Pattern[bytes]) -> list[bytes]:
+    cuts = [0, *(match.start() for match in boundary.finditer(chunk)), len(chunk)]
+    return [chunk[start:end] for start, end in pairwise(cuts) if start < end]
 
 
 def _feed(parser: Any, piece: bytes) -> _Fault | None:
