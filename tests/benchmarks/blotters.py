@@ -76,8 +76,6 @@ def main(rows, products, distinct):
             "distinct rows": ("distinct.csv", "out.csv", distinct),
             "repeated rows": ("repeated.csv", "out.csv", rows),
             "a tenth as many": ("a tenth.csv", "out.csv", rows // 10),
-            "those, to a workbook": ("a tenth.csv", "out.xlsx", rows // 10),
-            "and from it": ("out.xlsx", "out.csv", rows // 10),
         }
         click.echo(f"{columns} columns; the repeated rows are of {products:,} products")
         costs = {}

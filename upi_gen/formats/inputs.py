@@ -11,6 +11,7 @@ from typing import Literal, TypeVar, cast
 from upi_gen.formats import FileError
 from upi_gen.formats.encoding import encoding_of, open_text
 from upi_gen.formats.json.entries import Entry, json_entries
+from upi_gen.formats.workbook import COMPOUND_FILE
 
 T = TypeVar("T")
 
@@ -22,7 +23,6 @@ _DELIMITED = (".csv", ".tsv", ".tab")
 _WORKBOOKS = (".xlsx", ".xlsm")
 _ZIP = b"PK\x03\x04"
 _NOT_READ = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file, or has a password; save it as XLSX or CSV, with none",
     b"\x1f\x8b": "packed with gzip; unpack it first",
     b"SQLite format 3\0": "a database; name a library with --library",
     b"%PDF-": "a PDF file; export the trades as XLSX or CSV",
@@ -52,7 +52,7 @@ class Input:
         if suffix in _JSON:
             return "json"
         start = self._start()
-        if start.startswith(_ZIP):
+        if start.startswith((_ZIP, COMPOUND_FILE)):
             return "workbook"
         for mark, cause in _NOT_READ.items():
             if start.startswith(mark):

@@ -7,3 +7,5 @@ cell and 5% as 0.05. openpyxl loses the built-in formats, and is several times a
 EXCEL_ROWS = 1_048_576
 EXCEL_COLUMNS = 16_384
 LONGEST_CELL = 32_767
+COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+"""How an XLS workbook starts, and also an XLSX one that is encrypted."""

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from zipfile import BadZipFile, ZipFile
 
 from upi_gen.formats import FileError
+from upi_gen.formats.workbook import COMPOUND_FILE
 from upi_gen.formats.xml.reader import Document, Element, XmlError
 from upi_gen.formats.xml.text import utf_8_chunks
 from upi_gen.problems import quote
@@ -19,7 +20,6 @@ MOST_UNPACKED_BYTES = 250_000_000
 MAIN_PART = "xl/workbook.xml"
 
 _MOST_ELEMENTS = 1_048_576
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _ENCRYPTED = "EncryptedPackage\0".encode("utf-16-le")
 _XLS = "Workbook\0".encode("utf-16-le")
 _RELATIVES = {
@@ -49,7 +49,7 @@ def is_document(archive: ZipFile) -> bool:
 class Package:
     def __init__(self, file: IO[bytes], name: str) -> None:
         self.name = name
-        if file.read(len(_COMPOUND_FILE)) == _COMPOUND_FILE:
+        if file.read(len(COMPOUND_FILE)) == COMPOUND_FILE:
             raise FileError(f"{name}: {_compound_file(file)}")
         with self._unpacking():
             self._archive = ZipFile(file)
