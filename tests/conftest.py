@@ -2,6 +2,7 @@ import gc
 import json
 import os
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,7 @@ def pytest_collection_modifyitems(config, items):
 def pytest_configure(config):
     # A run keeps millions of objects, which Python would look through again and again.
     gc.set_threshold(20_000)
+    sys.dont_write_bytecode = False  # Or each worker would compile everything, on every run.
     # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
     signal.signal(signal.SIGINT, signal.default_int_handler)
 

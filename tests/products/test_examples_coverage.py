@@ -25,8 +25,11 @@ from upi_gen.wire.faults import Faults
 from upi_gen.wire.inspection import inspect
 from upi_gen.wire.layout import Choice, Part
 
-BEYOND_A_TABLE = {"not_an_object", "not_a_request", "wrong_class", "no_parent"}
-"""These need something other than a header and its attributes, or a call from Python."""
+BEYOND_A_TABLE = {
+    *("not_an_object", "not_a_request", "wrong_class", "no_parent"),
+    *("value_from_library", "value_in_library", "underlier_not_checked", "precedent_gone"),
+}
+"""These need more than a header and its attributes: a call from Python, or an issued record."""
 
 
 def watched(part, layout, watch):
