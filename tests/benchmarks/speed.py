@@ -28,11 +28,11 @@ from tests.support.mutations import mutants
 from tests.support.samples import Sampler
 from upi_gen import hints, resolve
 from upi_gen.batch.requests import JsonLines, answer_entry, line_of
+from upi_gen.formats.inputs import JSON_BATCH
 from upi_gen.formats.json.text import dumps
 from upi_gen.pipeline.answers import Resolver
 from upi_gen.pipeline.catalog import products
 
-BATCH = 1000
 PRODUCTS_IN_A_FLOW = 2000
 
 
@@ -63,7 +63,7 @@ def command(*arguments):
 
 def batches_of(requests):
     entries = [(f"in:{n}", n, dumps(each).decode()) for n, each in enumerate(requests, 1)]
-    return [entries[start : start + BATCH] for start in range(0, len(entries), BATCH)]
+    return [entries[start : start + JSON_BATCH] for start in range(0, len(entries), JSON_BATCH)]
 
 
 def each_batch(work, batches):

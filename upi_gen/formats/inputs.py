@@ -15,6 +15,9 @@ from upi_gen.formats.workbook import COMPOUND_FILE
 
 T = TypeVar("T")
 
+JSON_BATCH = 4000
+"""With no worker's pipe to fit in. A longer batch has more like requests to answer together."""
+
 _BATCH = 1000
 _BATCH_CHARACTERS = 2_000_000
 _START = 4096
@@ -79,7 +82,7 @@ class Input:
     def json_batches(self, jobs: int) -> Iterator[list[Entry]]:
         with open_text(self.stream) as text:
             # A program at the other end of a pipe may wait for each answer before it asks again.
-            size = _BATCH if jobs > 1 or text.seekable() else 1
+            size = _BATCH if jobs > 1 else JSON_BATCH if text.seekable() else 1
             yield from batched(json_entries(text, self.name), _length, size)
 
     def close(self) -> None:

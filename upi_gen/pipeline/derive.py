@@ -1,5 +1,6 @@
 """Stage three: the record, with its classification and names."""
 
+from operator import attrgetter
 from typing import Any, Generic, Literal
 
 from attrs import frozen
@@ -10,6 +11,8 @@ from upi_gen.pipeline.lookup import choose, identify
 from upi_gen.pipeline.normalize import Normal
 from upi_gen.problems import Problem, Rejection, problem
 from upi_gen.wire.product import RecordT_co
+
+_code = attrgetter("code")
 
 
 @frozen
@@ -26,7 +29,7 @@ def derive(normal: Normal[RecordT_co]) -> Result[Resolution[RecordT_co], Rejecti
     if not isinstance(normal, Normal):
         raise TypeError("derive takes the result of normalize")
     product, reference = normal.request.product, normal.reference
-    if normal.notices and any(notice.code in precedents.NOTICES for notice in normal.notices):
+    if normal.notices and not precedents.NOTICES.isdisjoint(map(_code, normal.notices)):
         return _from_precedent(normal)
     record, inferred = product.derive(normal.request, reference)
     if reference.may_hold(product.header.use_case):
