@@ -231,6 +231,10 @@ def test_a_damaged_cell_is_refused_with_its_row(cell):
     assert 'row 7 of "Trades"' in refusal_of(packed(with_rows(f'<row r="7">{cell}</row>')))
 
 
+def test_an_empty_file_is_called_empty():
+    assert "nothing in it" in refusal_of(b"")
+
+
 def test_a_sheet_that_is_lost_is_not_passed_over():
     assert 'lacks its part "Trades"' in refusal_of(
         packed(changed((' r:id="rId1"', ""))(parts_of()))

@@ -49,7 +49,9 @@ def is_document(archive: ZipFile) -> bool:
 class Package:
     def __init__(self, file: IO[bytes], name: str) -> None:
         self.name = name
-        if file.read(len(COMPOUND_FILE)) == COMPOUND_FILE:
+        if not (start := file.read(len(COMPOUND_FILE))):
+            raise FileError(f"{name}: there is nothing in it")
+        if start == COMPOUND_FILE:
             raise FileError(f"{name}: {_compound_file(file)}")
         with self._unpacking():
             self._archive = ZipFile(file)
