@@ -8,11 +8,12 @@ from tempfile import TemporaryDirectory
 
 from codegen.composition import Composer
 from codegen.examples import read_examples
+from codegen.market.modules import render_market
 from codegen.pages import render_pages
 from codegen.render.codes import render_codes
 from codegen.render.messages import render_messages
 from codegen.render.products import render_products
-from codegen.render.spellings import render_spellings
+from codegen.render.spellings import render_labels, render_spellings
 from codegen.render.starters import render_starters
 from codegen.tables import SpecError, read_table
 
@@ -46,6 +47,9 @@ def render(root: Path) -> dict[str, str]:
     spec = composer.compose()
     files = {f"upi_gen/codes/{name}": text for name, text in render_codes(spec)}
     files["upi_gen/codes/spellings.py"] = render_spellings(root / "spec", spec)
+    files["upi_gen/codes/labels.py"] = render_labels(root / "spec", spec)
+    market = render_market(root / "spec", spec)
+    files |= {f"upi_gen/codes/market/{name}": text for name, text in market}
     products = dict(render_products(composer, spec))
     products |= render_starters(spec, read_examples(composer.folder, spec).values())
     files |= {f"upi_gen/products/{name}": text for name, text in products.items()}

@@ -4,16 +4,18 @@ import re
 from importlib.util import find_spec
 from pathlib import Path
 
-from codegen.model import HEADER_FIELDS, Spec
+from codegen.market.tables import code_values, field_names
+from codegen.model import Spec
 from codegen.render import heading, sequence
-from codegen.render.codes import enums
 from codegen.tables import keyed, read_table
 
 _BLANK = "blank"
+_PLACES = "places_of_settlement"
 
 
 def render_spellings(folder: Path, spec: Spec) -> str:
     blanks, spellings = _spellings(folder, spec)
+    fields, of_a_upi = field_names(spec), field_names(spec, "UPI")
     summary = "The fields that a blotter's headings may name, and what its cells may say."
     return f"""{heading("spec/spellings.csv and spec/id-sources.csv", summary)}
 from typing import NamedTuple
@@ -21,7 +23,10 @@ class IdForm(NamedTuple):
     pattern: str
     check: str
     \"""The module of python-stdnum that knows its check digit, if it has one.\"""
-FIELDS = {sequence([repr(name) for name in _fields(spec)])}
+FIELDS = {sequence([repr(name) for name in fields])}
+
+CONTRACT_FIELDS = {tuple(name for name in fields if name not in of_a_upi)!r}
+\"""Those that no UPI depends on.\"""
 
 BLANKS = {tuple(blanks)!r}
 
@@ -31,20 +36,23 @@ ID_FORMS = {{{", ".join(_id_forms(folder))}}}
 """
 
 
-def _fields(spec: Spec) -> list[str]:
-    """The glossary's fields and their twins for a second leg, less those only ever derived."""
-    parts = [*spec.parts, *(product.part for product in spec.products)]
-    paths = (path for part in parts for each in part.fields for path in (each.request, each.record))
-    stated = {key for path in paths for key in (path or "").split("/")}
-    glossary = tuple(spec.vocabulary.glossary)
-    return [*HEADER_FIELDS, *sorted(name for name in stated if name.endswith(glossary))]
+def render_labels(folder: Path, spec: Spec) -> str:
+    values = code_values(spec)
+    labels: dict[str, dict[str, str]] = {}
+    for row in read_table(folder, "labels.csv", "of value label"):
+        value = row.one_of("value", row.find("of", values, "enum, list or tree"), row["of"])
+        labels.setdefault(row["of"], {})[value] = row.required("label")
+    plain = {
+        row.one_of("code", spec.vocabulary.messages, "code"): row.required("message")
+        for row in read_table(folder, "plain-words.csv", "code message")
+    }
+    summary = "Codes and messages, as a person would say them."
+    tables = "spec/labels.csv and spec/plain-words.csv"
+    return f"{heading(tables, summary)}LABELS = {labels!r}\n\nPLAIN_WORDS = {plain!r}\n"
 
 
 def _spellings(folder: Path, spec: Spec) -> tuple[list[str], dict[str, dict[str, tuple[str, ...]]]]:
-    values = enums(spec.vocabulary)
-    values |= {name: list(codes.rows) for name, codes in spec.vocabulary.lists.items()}
-    for index, field in enumerate(HEADER_FIELDS[:3]):
-        values[field] = [product.header[index] for product in spec.products]
+    values = code_values(spec)
     blanks: list[str] = []
     spellings: dict[str, dict[str, tuple[str, ...]]] = {}
     for row in read_table(folder, "spellings.csv", "of value spellings"):
@@ -57,6 +65,8 @@ def _spellings(folder: Path, spec: Spec) -> tuple[list[str], dict[str, dict[str,
         if value in spellings.setdefault(of, {}):
             row.fail("value", f"{of} has a row for {value!r} already")
         spellings[of][value] = tuple(row.phrases("spellings"))
+    countries = spec.vocabulary.lookups["iso_places"].results
+    spellings[_PLACES] = {place: (code,) for place, code in countries.items()}
     return blanks, spellings
 
 

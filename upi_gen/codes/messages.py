@@ -408,6 +408,49 @@ MESSAGES = {
     "not_found_here": Message("problem", "Error: {what} {name} not found", ""),
     "unreadable_upload": Message("problem", "Error: {reason}", ""),
     "server_fault": Message("problem", "Error: {reason}", ""),
+    "open_question": Message("problem", "Error: The trade does not say: {question}", ""),
+    "unknown_words": Message(
+        "either", "{value} is not a product that we know", "Say what it means in a profile"
+    ),
+    "no_upi": Message("problem", "Error: {reason}", ""),
+    "no_such_product": Message(
+        "problem",
+        "Error: The DSB has no product that is all of {words}",
+        "Correct one of them, or name the product as `upi-gen products` lists it",
+    ),
+    "swap_has_no_upi": Message(
+        "problem",
+        "Error: The swap under this option has no UPI in the library: {swap}",
+        "Request the swap from the DSB first: {request}",
+    ),
+    "label_contradicts": Message(
+        "notice", "{value} does not fit the trade's terms, and was not used", ""
+    ),
+    "outranked": Message("notice", "{value} was not used, since {heading} says {other}", ""),
+    "offshore_product": Message(
+        "notice", "{offshore} is {currency} settled in {place}, which only {product} can say", ""
+    ),
+    "cash_on_deliverable": Message(
+        "notice",
+        "{value} here means a non-deliverable trade",
+        "If it means only that cash changes hands, the DSB's word is Physical, and the UPI is another",
+    ),
+    "deprecated_currency": Message("notice", "{value} is a deprecated currency", ""),
+    "rate_in_other_currency": Message(
+        "notice", "{rate} is a rate in {rate_currency}, and its leg is in {currency}", ""
+    ),
+    "price_in_other_class": Message(
+        "notice", "{price} is a price of {usual}, and the trade files it under {stated}", ""
+    ),
+    "stated_upi_invalid": Message("notice", "{value} is not a UPI: {reason}", ""),
+    "stated_upi_differs": Message("notice", "{upi} is another product's UPI: {differences}", ""),
+    "stated_upi_deleted": Message("notice", "{upi} is Deleted", ""),
+    "stated_upi_unknown": Message("notice", "{upi} is not in the library, and was not checked", ""),
+    "stated_upi_assumed": Message(
+        "notice",
+        "{upi} fits all that the trade states, but not what was assumed",
+        "See whether an assumption is wrong for this trade",
+    ),
 }
 
 WORDINGS = {

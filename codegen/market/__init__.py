@@ -1,0 +1,1 @@
+"""The market's words and conventions, from the tables in `spec/market/`."""
