@@ -1,5 +1,7 @@
 """The `upi-gen` command. Each subcommand is a module that is imported only when it is needed."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -91,4 +93,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Unwinding, as Ctrl-C does, removes a half-written file and stops any workers.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # What is loaded lasts to the end, so a search of it for garbage, then or before, is time lost.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     cli(prog_name="upi-gen")
