@@ -9,6 +9,7 @@ rounds are interleaved, so a busy moment favours no one. A ratio is the median o
 import copy
 import os
 import random
+import resource
 import subprocess
 import sys
 import time
@@ -53,8 +54,8 @@ def ratio(times, others):
 
 
 def children_time():
-    times = os.times()
-    return times.children_user + times.children_system
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
 
 
 def command(*arguments):
