@@ -6,23 +6,16 @@ from pathlib import Path
 
 from attrs import evolve
 
+from codegen.fitting import check_default, check_fields
 from codegen.handwritten import read_rules, read_value_types
 from codegen.model import Call, Field, Parent, Part, Product, Spec
 from codegen.naming import constant, identifier, prose, snake
-from codegen.tables import Row, grouped, keyed, read_table
-from codegen.vocabulary import CodeList, Scalar, Vocabulary, check_citation, read_vocabulary
+from codegen.owners import Owners, parent_name
+from codegen.tables import Row, keyed, read_table
+from codegen.vocabulary import CodeList, Scalar, Vocabulary, read_vocabulary
 
-_OWNED = {
-    "fields": "owner branch attribute request record type fixed presence needs prefix retired",
-    "checks": "owner rule on at using evidence source",
-    "normalizations": "owner rule on using evidence source",
-    "derivations": "owner field when is template rule on using type evidence source",
-    "parent-mappings": "owner attribute rule on at evidence source",
-}
 _KINDS = ("group", "value", "choice", "tree", "block")
-_PRESENCE = ("", "optional", "implied", "at least one", "or blank")
-_ITSELF = "itself"
-"""Among a row's `includes`, the place of the owner's own fields. They come last without it."""
+_PRESENCE = ("", "optional", "implied", "at least one", "or blank", "one of")
 _EACH = "[]"
 """After the first attribute that a check is `on`: it is a list, and each item is checked."""
 
@@ -35,14 +28,14 @@ class Composer:
         self.vocabulary: Vocabulary = read_vocabulary(self.folder)
         self.rules = read_rules(root / "upi_gen")
         self.value_types = read_value_types(root / "upi_gen")
-        self.part_rows = keyed(self._table("parts", "part kind class includes description"), "part")
-        self.product_rows = keyed(self._table("products", "product level includes"), "product")
-        self.owned = {name: self._owned(name, columns) for name, columns in _OWNED.items()}
+        self.owners = Owners(self.folder, self.vocabulary)
+        self.part_rows = self.owners.parts
+        self.product_rows = self.owners.products
         self.former_rows = keyed(
             self._table("former-layouts", "product without retired"), "product"
         )
         self.package = ""
-        self.parts: dict[tuple[str, str], Part] = {}
+        self.parts: dict[tuple[str, str, str], Part] = {}
         self.leaf_rows: dict[tuple[str, ...], Row] = {}
         self.underway: list[str] = []
 
@@ -70,7 +63,7 @@ class Composer:
             name: row.one_of("successor", self.product_rows, "product")
             for name, row in withdrawn.items()
         }
-        shared = [part for part in self.parts.values() if part.kind != "block"]
+        shared = [part for part in dict.fromkeys(self.parts.values()) if part.kind != "block"]
         return Spec(self.vocabulary, products, shared, successors, self._parents(products))
 
     def call(self, row: Row, part: Part, derived: Collection[str] = ()) -> Call:
@@ -80,7 +73,7 @@ class Composer:
         if each := bool(on) and on[0].endswith(_EACH):
             on = (on[0].removesuffix(_EACH), *on[1:])
             listed = part.reach(row, "on", on[0])[-1][0].type
-            is_check = any(row in rows for rows in self.owned["checks"].values())
+            is_check = row.file.endswith("/checks.csv")
             if not (is_check and isinstance(listed, Scalar) and listed.item):
                 row.fail("on", f"{_EACH} is for a check on a list")
         for attribute in on:
@@ -96,15 +89,6 @@ class Composer:
 
     def _table(self, name: str, columns: str) -> list[Row]:
         return read_table(self.folder, f"{name}.csv", columns)
-
-    def _owned(self, name: str, columns: str) -> dict[str, list[Row]]:
-        rows = self._table(name, columns)
-        owners = self.part_rows | self.product_rows
-        for row in rows:
-            row.one_of("owner", owners, "part or product")
-            if "source" in row.cells:
-                check_citation(row, self.vocabulary.sources)
-        return grouped(rows, "owner")
 
     def _constant(self, row: Row, name: str) -> str:
         if not name[0].islower():
@@ -127,7 +111,8 @@ class Composer:
         path = [*filter(None, [self.package]), *words[:2], " ".join([words[2], *layout])]
         module = ".".join(identifier(row, "product", snake(word) or word) for word in path)
         part = self._compose(name, row, "product", "Request", "")
-        return Product(row, name, (*words, row["level"]), module, part, former)
+        header = (*words, row["level"])
+        return Product(row, name, header, module, evolve(part, header=header), former)
 
     def _check_headers(self, products: list[Product]) -> None:
         """A former layout is told from today's by a key that today's cannot do without."""
@@ -141,73 +126,63 @@ class Composer:
             row.one_of("without", keys, "key that only today's layout has")
 
     def _parents(self, products: list[Product]) -> dict[str, Parent]:
+        """A product's parent has its name at the first level. A former layout has none."""
         by_name = {product.name: product for product in products}
-        rows = keyed(self._table("parents", "product parent evidence source"), "product")
-        for row in rows.values():
-            row.one_of("product", by_name, "product")
-            check_citation(row, self.vocabulary.sources)
-        return {
-            name: Parent(row, row.find("parent", by_name, "product")) for name, row in rows.items()
-        }
+        parents = {}
+        for product in products:
+            package = self.vocabulary.packages[product.header[3]]
+            rows = self.owners.level_rows("parents", self.owners.of(product.name, package), package)
+            if rows and not product.former:
+                above = product.row.find("product", by_name, "parent", parent_name(product.name))
+                parents[product.name] = Parent(rows[-1], above)
+        return parents
 
     def _part(self, name: str, prefix: str) -> Part:
-        if (name, prefix) not in self.parts:
+        """A part that a later level leaves as it was is shared with that level."""
+        key = name, prefix, self.package
+        if key not in self.parts:
             row = self.part_rows[name]
             if name in self.underway:
                 row.fail("part", f"it holds itself: {' > '.join([*self.underway, name])}")
             self.underway.append(name)
             cls = "" if row["kind"] == "choice" else identifier(row, "class")
-            self.parts[name, prefix] = self._compose(name, row, row["kind"], cls, prefix)
+            part = self._compose(name, row, row["kind"], cls, prefix)
+            if first := self.parts.get((name, prefix, "")):
+                renamed = evolve(part, name=f"{self.package}_{part.name}")
+                part = first if first.content == part.content else renamed
+            self.parts[key] = part
             self.underway.pop()
-        return self.parts[name, prefix]
-
-    def _owners(
-        self, name: str, row: Row, *, fields: bool, above: tuple[str, ...] = ()
-    ) -> list[str]:
-        """A part's groups, each after its own groups, and the part itself."""
-        owners = []
-        groups = {each: row for each, row in self.part_rows.items() if row["kind"] == "group"}
-        for each in row.names("includes"):
-            if each in (*above, name):
-                row.fail("includes", f"{each} includes itself")
-            if each != _ITSELF:
-                group = row.find("includes", groups, "group", each)
-                owners += self._owners(each, group, fields=fields, above=(*above, name))
-            elif fields:
-                owners.append(name)
-        return list(dict.fromkeys([*owners, name]))
-
-    def _rows(self, table: str, owners: list[str]) -> list[Row]:
-        return [row for owner in owners for row in self.owned[table].get(owner, ())]
+        return self.parts[key]
 
     def _compose(self, name: str, row: Row, kind: str, cls: str, prefix: str) -> Part:
-        rows = self._rows("fields", self._owners(name, row, fields=True))
+        package = self.package
+        owners = self.owners.of(name, package)
+        own = self.owners.fields(self.owners.of(name, package, fields=True), package)
+        rows = list(own.rows)
+        defaults = self._defaults(owners, rows)
         titles = dict.fromkeys(title for each in rows for title in each.phrases("branch"))
         if titles and kind not in ("value", "choice"):
             first = next(each for each in rows if each["branch"])
             first.fail("branch", f"only a value or a choice has branches, and {name} is a {kind}")
         branches = {
             title: tuple(
-                self._field(each, prefix)
+                self._field(each, prefix, own.rows[each], defaults.get(each["attribute"]))
                 for each in rows
                 if title in (each.phrases("branch") or [title])
             )
             for title in titles or [""]
         }
         for fields in branches.values():
-            self._check_fields(name, row, kind, cls, fields)
+            check_fields(name, row, kind, fields, self.value_types)
         prefixed = snake(f"{re.sub('(?<=[a-z])(?=[A-Z])', '_', prefix)} {name}") if prefix else name
         bare = Part(prefixed, kind, cls, row.cells.get("description", ""), branches)
-        owners = self._owners(name, row, fields=False)
-        checks = tuple(self.call(each, bare) for each in self._rows("checks", owners))
+        checks, steps, mappings = (
+            tuple(self.call(each, bare) for each in self.owners.rules(table, owners, package, own))
+            for table in ("checks", "normalizations", "parent-mappings")
+        )
         for check in checks:
             bare.reach(check.row, "at", check.row.required("at"))
-        steps = tuple(self.call(each, bare) for each in self._rows("normalizations", owners))
-        derivations: dict[str, list[Row]] = {}
-        for owner in owners:
-            derivations |= grouped(self._rows("derivations", [owner]), "field")
-        derived = tuple(each for own in derivations.values() for each in own)
-        mappings = tuple(self.call(each, bare) for each in self._rows("parent-mappings", owners))
+        derived = self.owners.derivations(owners, package)
         if kind not in ("product", "block"):
             for each in [call.row for call in steps + mappings] + list(derived):
                 each.fail(
@@ -221,12 +196,19 @@ class Composer:
             derivations=derived,
             leaves=leaves,
             mappings=mappings,
-            package=self.package,
         )
 
-    def _field(self, row: Row, prefix: str) -> Field:
+    def _defaults(self, owners: list[str], fields: list[Row]) -> dict[str, Row]:
+        attributes = {row["attribute"] for row in fields}
+        return {
+            row.one_of("attribute", attributes, f"attribute of {owners[-1]}"): row
+            for row in self.owners.level_rows("defaults", owners, self.package)
+        }
+
+    def _field(self, row: Row, prefix: str, as_recorded: bool, default: Row | None) -> Field:
         request = row["request"].replace("*", prefix)
         record = request if row["record"] == "same" else row["record"].replace("*", prefix)
+        request = record if as_recorded else request
         presence = row.one_of("presence", _PRESENCE, "presence") or "required"
         attribute = row["attribute"] and identifier(row, "attribute")
         if row["retired"]:
@@ -250,37 +232,10 @@ class Composer:
             row.one_of(
                 "request", self.vocabulary.glossary, "field of glossary.csv", request.split("/")[-1]
             )
-        return Field(row, attribute, kind, request or None, record or None, presence)
-
-    def _check_fields(
-        self, name: str, row: Row, kind: str, cls: str, fields: tuple[Field, ...]
-    ) -> None:
-        attributes = keyed((field.row for field in fields if field.attribute), "attribute")
-        for side, column in enumerate(("request", "record")):
-            seen: set[str] = set()
-            for field in fields:
-                for path in _paths(field, side):
-                    if path in seen:
-                        field.row.fail(column, f"duplicate field {path!r} in {name}")
-                    seen.add(path)
-        for field in fields:
-            for needed in field.row.names("needs"):
-                field.row.one_of("needs", attributes, f"attribute of {name}", needed)
-        inner = [field for field in fields if isinstance(field.type, Part)]
-        if kind == "choice":
-            if len(inner) != 1 or attributes:
-                row.fail("kind", "each branch of a choice has one part, and no attribute")
-            return
-        for field in inner:
-            field.row.required("attribute")
-            part = field.type
-            chooses = isinstance(part, Part) and (len(part.branches) > 1 or part.kind == "tree")
-            if chooses and not field.request:
-                field.row.fail("request", f"{field.row['type']} offers a choice, so it needs a key")
-        if kind in ("value", "tree"):
-            known = row.find("class", self.value_types, "class of upi_gen/values.py").annotations
-            for each in attributes.values():
-                each.one_of("attribute", known, f"attribute of {cls}")
+        if default:
+            check_default(default, kind)
+            presence = "defaulted"
+        return Field(row, attribute, kind, request or None, record or None, presence, default)
 
     def _leaves(self, name: str, tree: Part) -> tuple[tuple[str, ...], ...]:
         levels = [field.attribute for field in tree.fields]
@@ -297,12 +252,3 @@ class Composer:
 
 def _first_keys(part: Part) -> set[str]:
     return {field.request.partition("/")[0] for field in part.fields if field.request}
-
-
-def _paths(field: Field, side: int) -> set[str]:
-    """The paths of the values that a field writes into a request (0) or a record (1)."""
-    path = (field.request, field.record)[side]
-    if not isinstance(field.type, Part):
-        return {path} if path else set()
-    inner = {each for below in field.type.fields for each in _paths(below, side)}
-    return {each if each.startswith("/") or not path else f"{path}/{each}" for each in inner}

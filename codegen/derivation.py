@@ -23,8 +23,8 @@ from codegen.expressions import (
     number,
     within,
 )
-from codegen.model import Field, Part
-from codegen.naming import constant, identifier, prose, snake
+from codegen.model import HEADER_FIELDS, Field, Part
+from codegen.naming import constant, identifier, prose
 from codegen.tables import Row, grouped
 from codegen.vocabulary import EVIDENCE, CodeList, Lookup
 
@@ -98,7 +98,7 @@ class Derivation:
         names = sorted(recorded, key=lambda name: order.index(recorded[name][0]["field"]))
         own = [
             Output(
-                self.stem + name, recorded[name][0]["field"], self._derived(name), recorded[name]
+                self.stem + name, recorded[name][0]["field"], self._derived(name), self.rows[name]
             )
             for name in names
         ]
@@ -108,9 +108,7 @@ class Derivation:
 
     def _name(self, row: Row) -> str:
         """A capitalized field is in the record. Any other is a step towards one."""
-        if row["field"][0].islower():
-            return identifier(row, "field")
-        return snake(row.find("field", self.words.glossary, "field of glossary.csv")["label"])
+        return identifier(row, "field", self.composer.owners.step_name(row))
 
     def _block(self, field: Field, block: Part) -> list[Output]:
         name = field.attribute
@@ -137,22 +135,50 @@ class Derivation:
             if name in self.underway:
                 self.rows[name][0].fail("field", f"it is derived from itself in {self.part.name}")
             self.underway.append(name)
+            self.rows[name] = self._live(self.rows[name])
             self.values[name] = self._define(self.stem + name, self.rows[name])
             self.underway.pop()
         return self.values[name]
 
-    def _define(self, variable: str, rows: list[Row]) -> Value:
-        if variable in self.composer.rules:
-            rows[0].fail("field", f"a rule is already named {variable}")
+    def _live(self, rows: list[Row]) -> list[Row]:
+        """Those of a field's rows that some request of this product can take."""
         for row in rows[:-1]:
             if not row["when"]:
                 row.fail(
                     "when", f"only the last row for {row['field']} applies without a condition"
                 )
+        live = []
+        for row in rows:
+            if (settled := self.settled(row)) is not False:
+                live.append(row)
+            if settled:
+                break
+        return live or rows
+
+    def settled(self, row: Row) -> bool | None:
+        """Whether a row's condition holds, if that is the same for every request."""
+        if not row["when"]:
+            return True
+        if row["when"] in HEADER_FIELDS:
+            return self._named(row, row["when"], "when").text in row.phrases("is")
+        if row["when"] not in self.rows:
+            return None
+        value = self._derived(row["when"])
+        if not row["is"]:
+            return None if value.optional else True
+        lookup = self.words.lookups.get(row["is"])
+        if lookup is None or value.possible is None or value.optional:
+            return None
+        outcomes = {each in lookup.results for each in value.possible}
+        return outcomes.pop() if len(outcomes) == 1 else None
+
+    def _define(self, variable: str, rows: list[Row]) -> Value:
+        if variable in self.composer.rules:
+            rows[0].fail("field", f"a rule is already named {variable}")
         values = [self._value(row) for row in rows]
-        if rows[-1]["when"]:
+        conditions = [self.condition(row) for row in rows if self.settled(row) is None]
+        if len(conditions) == len(rows):
             values.append(Value("None", {}, optional=True))
-        conditions = [self._condition(row) for row in rows if row["when"]]
         value = first_of(values, conditions) if conditions else values[0]
         if value.text is not None or re.fullmatch(r"[\w.]+", value.code):
             return value
@@ -185,7 +211,7 @@ class Derivation:
         possible = row.find("type", self.words.lists, "code list").rows if row["type"] else None
         return Value(code, possible, None, call.rule.returns.endswith("| None"), inferred)
 
-    def _condition(self, row: Row) -> Condition:
+    def condition(self, row: Row) -> Condition:
         if row["when"] in self.rows:
             subject, guards, fields = self._derived(row["when"]).code, [], []
         else:
@@ -255,7 +281,8 @@ class Derivation:
             return value
         lookup = row.find("template", self.words.lookups, "table", table)
         if (row["when"], row["is"]) == (name, table):
-            value = evolve(value, possible=dict.fromkeys(lookup.results, row), optional=False)
+            listed = [each for each in value.possible or lookup.results if each in lookup.results]
+            value = evolve(value, possible=dict.fromkeys(listed, row), optional=False)
         if value.possible is None:
             row.fail("template", f"{name} has no list of values, so it cannot be looked up")
         self._require(lookup, value.possible)
@@ -294,7 +321,11 @@ class Derivation:
 
     def _named(self, row: Row, name: str, column: str) -> Value:
         if name in self.rows:
-            return self._derived(name)
+            value = self._derived(name)
+            is_sure = column != "when" and (row["when"], row["is"]) == (name, "")
+            return evolve(value, optional=False) if is_sure else value
+        if name in HEADER_FIELDS and self.part.header:
+            return literal(self.part.header[HEADER_FIELDS.index(name)], row)
         steps = self.part.reach(row, column, name)
         holder = name.rpartition(".")[0]
         guarded = f"{row['when']}.".startswith(f"{holder}.")
@@ -306,7 +337,7 @@ class Derivation:
         present = name in [
             each for field in given for each in (field.attribute, *field.row.names("needs"))
         ]
-        optional = _optional(steps[-1]) and not present
+        optional = (_optional(steps[-1]) or _in_some_branches(steps)) and not present
         return Value(f"{self.holder}.{name}", self._possible(steps), optional=optional)
 
     def _possible(self, steps: list[list[Field]]) -> dict[str, Row] | None:
@@ -329,3 +360,11 @@ class Derivation:
 
 def _optional(fields: list[Field]) -> bool:
     return any(field.optional for field in fields)
+
+
+def _in_some_branches(steps: list[list[Field]]) -> bool:
+    """Whether the last attribute is one that some branch of its holder lacks."""
+    holders = [field.type for step in steps[-2:-1] for field in step]
+    parts = [each for holder in holders if isinstance(holder, Part) for each in holder.values()]
+    branches = (fields for part in parts for fields in part.branches.values())
+    return any(set(steps[-1]).isdisjoint(fields) for fields in branches)

@@ -95,6 +95,8 @@ def first_of(values: list[Value], conditions: list[Condition]) -> Value:
     """The first value whose condition holds. The last has none."""
     choices = zip(values, conditions, strict=False)
     chain = "".join(f"{value.code} if {condition.code} else " for value, condition in choices)
+    if len({value.code for value in values}) == 1:
+        chain = ""
     inferred: tuple[str, ...] = (ALWAYS,)
     if not all(ALWAYS in value.inferred for value in values):
         inferred = ()

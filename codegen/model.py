@@ -19,10 +19,12 @@ class Field:
     request: str | None
     record: str | None
     presence: str
+    default: Row | None = None
+    """Its row of `defaults.csv`, if it has a default."""
 
     @property
     def optional(self) -> bool:
-        return self.presence in ("optional", "at least one", "or blank")
+        return self.presence in ("optional", "at least one", "or blank", "one of")
 
     @property
     def fixed(self) -> str:
@@ -65,8 +67,14 @@ class Part:
     leaves: tuple[tuple[str, ...], ...] = ()
     mappings: tuple[Call, ...] = ()
     """Its rows of `parent-mappings.csv`."""
-    package: str = ""
-    """That of the first level that uses it."""
+    header: tuple[str, ...] = ()
+    """Set for a product."""
+
+    @property
+    def content(self) -> object:
+        """Equal for two parts whose layouts are."""
+        fields = [(each.row, each.request, each.type, each.default) for each in self.fields]
+        return fields, [call.row for call in self.checks + self.steps + self.mappings]
 
     @property
     def fields(self) -> list[Field]:

@@ -56,6 +56,8 @@ class Vocabulary:
     sources: dict[str, Row]
     packages: dict[str, str]
     """By level: where its own code goes, so that no other level imports it."""
+    unnamed: dict[str, str]
+    """By package: the word in the request names that its level does without."""
     retirements: dict[str, Row]
     lists: dict[str, CodeList]
     scalars: dict[str, Scalar]
@@ -91,7 +93,7 @@ def read_vocabulary(spec: Path) -> Vocabulary:
     letters = _by_position(
         table("cfi-letters.csv", "groups position field value letter evidence source"), groups
     )
-    levels = keyed(read_table(spec, "levels.csv", "level package description"), "level")
+    levels = keyed(read_table(spec, "levels.csv", "level package unnamed description"), "level")
     packages = {name: row["package"] and identifier(row, "package") for name, row in levels.items()}
     lookups = {name: _lookup(name, "cfi", rows, "letter") for name, rows in letters.items()}
     for package in packages.values():
@@ -109,6 +111,7 @@ def read_vocabulary(spec: Path) -> Vocabulary:
     return Vocabulary(
         sources=sources,
         packages=packages,
+        unnamed={row["package"]: row["unnamed"] for row in levels.values()},
         retirements=retirements,
         lists=lists,
         scalars=_read_scalars(spec, lists),

@@ -22,7 +22,7 @@ from codegen.tables import SpecError
 def diff(root: Path, templates_dir: Path, applying: bool) -> None:
     """List how a release of the DSB's templates differs from spec/.
 
-    TEMPLATES_DIR holds UPI/ and codesets/, and perhaps ISIN/Other/. Exit 0 if no difference is
+    TEMPLATES_DIR holds UPI/ and codesets/, and perhaps ISIN/. Exit 0 if no difference is
     left, 1 if some is, and 2 if the release or a table cannot be read.
     """
     try:
@@ -34,7 +34,9 @@ def diff(root: Path, templates_dir: Path, applying: bool) -> None:
         sys.exit(2)
     _show(entries)
     if skipped := [each.name for each in comparison.skipped]:
-        click.echo(f"Not compared, for want of ISIN/Other/: {listed(skipped, 2)}.", err=True)
+        click.echo(
+            f"Not compared, for want of their folders in ISIN/: {listed(skipped, 2)}.", err=True
+        )
     if entries:
         easy = sum(bool(entry.edits) for entry in entries)
         summary = counted(len(entries), "difference") + " left for a person" * applying

@@ -32,8 +32,8 @@ class Comparison:
 
     @property
     def skipped(self) -> list[Product]:
-        """The products at a level for which the release has no templates."""
-        return [each for each in self.products if each.header[-1] not in self.release.levels]
+        """The products whose asset class has no templates at their level."""
+        return [each for each in self.products if not self.release.covers(each.header)]
 
     def entries(self) -> list[Entry]:
         """Products, requests, code lists and records, then what the spec itself lacks."""
@@ -49,13 +49,21 @@ class Comparison:
         values = list(lists.entries())
         said = {(each.place.product, each.row) for each in findings} | lists.said
         records = self._unmeant([each for product in products for each in self._records(product)])
-        records = [e for e in records if not e.row or (e.place.product, e.row) not in said]
+        kept = {(each.place.product, each.row) for each in records if each.still_held}
+        findings = [each for each in findings if (each.place.product, each.row) not in kept]
+        records = [
+            each
+            for each in records
+            if not each.row or each.still_held or (each.place.product, each.row) not in said
+        ]
         return [
             *self._products(),
             *gathered(findings, self.uses),
             *values,
             *gathered(records, self.uses),
-            *self.departures.needless({product.name for product in products}),
+            *self.departures.needless(
+                {product.name for product in products}, whole=not self.skipped
+            ),
             *gap_entries(self.gaps),
         ]
 
@@ -80,7 +88,7 @@ class Comparison:
                 advice += " Take it out of spec/withdrawn.csv."
             yield Entry("Added", f"the product {'.'.join(header[:-1])} ({header[-1]})", advice)
         for header, product in ours.items():
-            if header not in self.release.requests and header[-1] in self.release.levels:
+            if header not in self.release.requests and self.release.covers(header):
                 advice = f"Move it from {cited([product.row])} to spec/withdrawn.csv."
                 if not self.departures.cover(Place(product.name), "is not in the release"):
                     yield Entry("Removed", f"{product.name} is not in the release", advice)

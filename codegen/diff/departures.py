@@ -33,14 +33,15 @@ class Departures:
                 return True
         return False
 
-    def needless(self, compared: Collection[str]) -> Iterator[Entry]:
+    def needless(self, compared: Collection[str], *, whole: bool) -> Iterator[Entry]:
         """Rows for differences that have gone, which would hide them if they came back."""
         for row in self.rows:
             unmet = [
                 (product, field)
                 for product in row.names("products") or [""]
                 for field in row.names("fields")
-                if (row, product, field) not in self.met and (product in compared or not product)
+                if (row, product, field) not in self.met
+                and (product in compared if product else whole)
             ]
             if unmet:
                 fields = listed(field for _, field in unmet)

@@ -49,6 +49,8 @@ class Finding:
     """Who could own a new row, to be added to `holder`."""
     holder: Place | None = None
     aspect: Aspect = "field"
+    still_held: bool = False
+    """Older records hold the field, so no other advice on its row may stand."""
 
 
 @frozen

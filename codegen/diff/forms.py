@@ -69,6 +69,7 @@ class Member:
     row: Row | None = field(default=None, eq=False)
     presence: Row | None = field(default=None, eq=False)
     """The row of the optional part that it belongs to, which then says whether it is required."""
+    default: str | None = field(default=None, eq=False)
 
 
 @frozen

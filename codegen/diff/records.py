@@ -23,6 +23,7 @@ from codegen.diff.forms import (
     Values,
     described,
     items_of,
+    listed,
     only,
     quoted,
     united,
@@ -31,8 +32,15 @@ from codegen.diff.forms import (
 from codegen.diff.requests import changed_limits
 from codegen.diff.stated import Path, Recorded, recorded
 from codegen.model import Product
+from codegen.tables import Row
 
 _VERSION = "TemplateVersion"
+_HOW = {
+    "Attributes": "Make it optional, derive the older TemplateVersion `when` it is given,"
+    " and add a row to spec/departures.csv.",
+    "Derived": "Derive it only `when` a record has the older version,"
+    " and add a row to spec/departures.csv.",
+}
 _JSON_TYPES = {str: "string", int: "integer", bool: "boolean"}
 
 
@@ -44,6 +52,7 @@ class Records:
         self.place = Place(product.name, ("record",))
         self.owners = owners
         self.uses = uses
+        self.templates: dict[str, Object] = {}
         for block, names in owners.items():
             uses.note(self._at(block), *names, aspect="record")
 
@@ -65,8 +74,19 @@ class Records:
         if templates:
             newest = templates[max(templates, key=_rank)]
             used = [each for name, each in templates.items() if name in ours or each is newest]
+            self.templates = {name: templates[name] for name in sorted(templates, key=_rank)}
             yield from self._attributes(_section(newest, "Attributes"))
             yield from self._derived(derived, newest, used)
+
+    def _dropped(self, section: str, path: Path, what: str, row: Row, advice: str) -> Finding:
+        """Stored records keep their version, so a field that an older one has must stay known."""
+        older = [name for name, each in self.templates.items() if path in _section(each, section)]
+        difference = f"is not a {what}"
+        if older:
+            difference += " of the newest version"
+            held = f"Stored records of version {listed(older)} still hold it"
+            advice = f"{held}, so keep {{}}. {_HOW[section]}"
+        return Finding("Removed", self._at(path), difference, advice, row, still_held=bool(older))
 
     def _at(self, path: Path) -> Place:
         return self.place._replace(path=(*self.place.path, *path))
@@ -88,7 +108,7 @@ class Records:
             self.uses.note(place, own.row, aspect="record")
             if own.path not in theirs:
                 advice = "Edit `record` in {}."
-                yield Finding("Removed", place, "is not a record attribute", advice, own.row)
+                yield self._dropped("Attributes", own.path, "record attribute", own.row, advice)
                 continue
             if own.optional and theirs[own.path].required:
                 difference = "is a required record attribute, which the spec may leave out"
@@ -109,14 +129,14 @@ class Records:
             place, row = self._at(path), output.rows[-1]
             self.uses.note(place, row, aspect="record")
             if path not in theirs:
-                yield Finding("Removed", place, "is not a derived field", "Edit {}.", row)
+                yield self._dropped("Derived", path, "derived field", row, "Edit {}.")
                 continue
             if theirs[path].required and output.value.optional:
                 difference = "is a required derived field, which the spec may leave out"
                 yield Finding("Changed", place, difference, "Edit {}.", row)
             form = tuple(e for each in sections if path in each for e in each[path].form)
             for value in output.value.possible or ():
-                if not _admits(form, value):
+                if not _admits(form, int(value) if value in output.value.numbers else value):
                     difference = f"cannot be derived as {quoted(value)}"
                     yield Finding("Removed", place, difference, "Edit {}.", row)
 

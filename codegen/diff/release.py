@@ -24,9 +24,11 @@ class Release:
     codesets: dict[str, frozenset[Code]]
     date: str
 
-    @property
-    def levels(self) -> set[str]:
-        return {header[-1] for header in self.requests}
+    def covers(self, header: Header) -> bool:
+        """Whether it would have such a product. Only its first level need be whole."""
+        return header[-1] == "UPI" or any(
+            (each[0], each[-1]) == (header[0], header[-1]) for each in self.requests
+        )
 
 
 def read_release(folder: Path) -> Release:
@@ -38,7 +40,7 @@ def read_release(folder: Path) -> Release:
 
 
 def _release(schemas: Schemas) -> Release:
-    otc_isin = ["ISIN/Other"] * (schemas.folder / "ISIN/Other").is_dir()
+    otc_isin = ["ISIN"] * (schemas.folder / "ISIN").is_dir()
     templates: dict[tuple[Header, str], tuple[Path, Object]] = {}
     for file in [file for name in ["UPI", *otc_isin] for file in _files(schemas.folder, name)]:
         version = _version(file)

@@ -202,7 +202,10 @@ class Requests:
         row = own.presence or own.row
         if own.required != other.required:
             difference = f"is {_presence(other)}, where the spec has it {_presence(own)}"
-            self._edit("Changed", place, difference, row, "presence")
+            self._edit("Changed", place, difference, row, "" if own.default else "presence")
+        elif own.default is not None and own.default != other.default:
+            stated = f"the default {other.default}" if other.default else "no default"
+            self._edit("Changed", place, f"has {stated}, where the spec has {own.default}", row)
         elif not own.required:
             for needed in _needed_only_by(theirs, ours, name):
                 self._edit("Changed", place, f"needs {needed}", row, "needs")

@@ -3,6 +3,8 @@
 import json
 import math
 from collections.abc import Mapping
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -162,6 +164,7 @@ class Schemas:
                 self._form(each, file, f"{pointer}/properties/{name}"),
                 name in required,
                 needs.get(name, frozenset()),
+                default=self._default(each, file),
             )
             for name, each in {
                 **dict.fromkeys(required, _ANY),
@@ -170,6 +173,12 @@ class Schemas:
         }
         order = [*schema.get("properties", ()), *required]
         return plain_object(Object({name: members[name] for name in order}, limits))
+
+    def _default(self, schema: Schema, file: Path) -> str | None:
+        """A field's default, which may stand in the definition that it refers to."""
+        if "default" not in schema and schema.get("$ref", "").startswith("#/"):
+            schema = reduce(getitem, schema["$ref"].split("/")[1:], self._document(file))
+        return str(schema["default"]) if "default" in schema else None
 
 
 _ANY: Schema = {}

@@ -32,10 +32,13 @@ class Recorded:
 
 class Stated:
     def __init__(self, composer: Composer) -> None:
-        self.rows = composer.part_rows | composer.product_rows
+        self.composer = composer
+        self.package = ""
+        """That of the product in hand."""
         self.leaf_rows = composer.leaf_rows
 
     def request(self, product: Product) -> Object:
+        self.package = self.composer.vocabulary.packages[product.header[3]]
         header = {
             name: Member((Values(frozenset([value])),), row=product.row)
             for name, value in zip(HEADER_FIELDS, product.header, strict=True)
@@ -47,12 +50,15 @@ class Stated:
         return Object({name: Member(form, row=product.row) for name, form in sections.items()})
 
     def owners(self, name: str) -> tuple[str, ...]:
-        """A part or a product, then the groups that it includes."""
-        groups = [each for each in self.rows[name].names("includes") if each in self.rows]
-        return (name, *(owner for group in groups for owner in self.owners(group)))
+        """A part or a product, then the groups that it includes: for every level, then for one."""
+        *groups, _ = self.composer.owners.of(name, self.package)
+        everywhere = (name, *groups)
+        suffix = f" (in spec/{self.package}/)"
+        return everywhere + tuple(each + suffix for each in everywhere if self.package)
 
     def record_owners(self, product: Product) -> dict[Path, tuple[str, ...]]:
         """The owners of a record's top, and of each of its asset class blocks."""
+        self.package = self.composer.vocabulary.packages[product.header[3]]
         blocks = {_keys(field.record): field.row["type"] for field, _ in product.part.blocks}
         return {path: self.owners(name) for path, name in {(): product.name, **blocks}.items()}
 
@@ -71,8 +77,8 @@ class Stated:
         else:
             some = {_keys(each.request)[:-1] for each in fields if each.presence == "at least one"}
             owners = tuple(owner for each in [name, *dict(inline)] for owner in self.owners(each))
-            holder = _nested(list(self._members(fields)), some, owners, ())
-            form = (evolve(holder, retired=_retirement(fields)),)
+            holders = (_nested(list(self._members(way)), some, owners, ()) for way in _ways(fields))
+            form = tuple(evolve(each, retired=_retirement(fields)) for each in holders)
         if not title:
             return form
         row = [field.row for field in fields if field.row["branch"]][-1]
@@ -99,6 +105,9 @@ class Stated:
                 member = evolve(member, needs=(member.needs | needs) - {path[-1]})
                 if field.optional:
                     member = evolve(member, required=False, presence=field.row)
+                if field.default:
+                    default = field.default["default"]
+                    member = evolve(member, required=False, presence=field.default, default=default)
                 yield path, member
 
     def _placed(self, field: Field) -> Iterator[_Placed]:
@@ -124,12 +133,19 @@ def recorded(part: Part, at: Path = (), top: Path = ()) -> Iterator[Recorded]:
             else:
                 below = [Recorded(path, _leaf(field), field.row, False, False)]
             for each in below:
-                optional = each.optional or (field.optional and field.presence != "or blank")
+                optional = each.optional or field.presence in ("optional", "at least one")
                 yield evolve(each, retired=each.retired or retired, optional=optional)
 
 
 def current(codes: CodeList) -> frozenset[Code]:
     return frozenset(value for value, row in codes.rows.items() if not row["retired"])
+
+
+def _ways(fields: tuple[Field, ...]) -> list[tuple[Field, ...]]:
+    """The fields of each object that a request may be: one for each that is `one of` several."""
+    rivals = [field for field in fields if field.presence == "one of"]
+    others = tuple(field for field in fields if field not in rivals)
+    return [(*others, evolve(each, presence="required")) for each in rivals] or [fields]
 
 
 def _keys(path: str | None) -> Path:

@@ -120,7 +120,7 @@ class _Page:
             if own
         ]
         needs = [
-            f"The example needs the swap {upi} in a library." for upi in description.underliers
+            f"The example needs the record of {upi} in a library." for upi in description.underliers
         ]
         yield "\n".join([*rules, *description.remarks, *needs])
         rows = (

@@ -27,6 +27,7 @@ class Classes:
 
     def _attribute(self, field: Field) -> Attribute:
         definition = f": {' | '.join(self._types(field))}{' | None = None' * field.optional}"
+        definition += f" = {default_of(field)}" if field.default else ""
         doc = " ".join(filter(None, [self._meaning(field), _takes(field)]))
         return Attribute(field.attribute, definition, doc)
 
@@ -51,6 +52,15 @@ class Classes:
         if isinstance(field.type, Part) and field.type.kind == "value":
             return self._meaning(next(each for each in field.type.fields if each.attribute))
         return ""
+
+
+def default_of(field: Field) -> str:
+    """The typed value of a field's default."""
+    assert field.default is not None
+    if not isinstance(field.type, CodeList):
+        return f"Decimal({field.default.integer('default')})"
+    value = field.default["default"]
+    return f"{field.type.enum}.{constant(value)}" if field.type.enum else repr(value)
 
 
 def _python_type(kind: CodeList | Scalar) -> str:

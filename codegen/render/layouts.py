@@ -3,6 +3,7 @@
 from codegen.model import Call, Field, Part
 from codegen.naming import constant
 from codegen.render import sequence
+from codegen.render.classes import default_of
 from codegen.render.codes import tree_module
 from codegen.render.sharing import Run, Sharing, runs
 from codegen.vocabulary import CodeList, Scalar, Vocabulary
@@ -58,6 +59,8 @@ class Layouts:
         arguments += [repr(field.record)] if field.record is not None else []
         if field.presence != "required":
             arguments.append(f"presence={field.presence!r}")
+        if field.default:
+            arguments.append(f"default={default_of(field)}")
         if needs := field.row.names("needs"):
             arguments.append(f"needs={tuple(needs)!r}")
         return f"Field({', '.join(arguments)})"

@@ -1,7 +1,7 @@
 """`upi_gen/products/lists.py`: the code lists and types, as kinds that the wire can read."""
 
 from codegen.naming import constant
-from codegen.render import heading
+from codegen.render import heading, sequence
 from codegen.render.codes import current_values, enums
 from codegen.vocabulary import CodeList, Scalar, Vocabulary
 
@@ -41,7 +41,9 @@ def _codes(codes: CodeList) -> str:
     values = [f"{constant(each.name)}.values" for each in codes.includes]
     if codes.own:
         values.append(f"{codes.name}.VALUES" if codes.own_table else current_values(codes))
-    arguments = [repr(codes.name), " + ".join(values), *filter(None, [codes.enum])]
+    values = [each for each in values if each != "()"] or ["()"]
+    whole = values[0] if len(values) == 1 else sequence([f"*{each}" for each in values])
+    arguments = [repr(codes.name), whole, *filter(None, [codes.enum])]
     retired = [
         f"{value!r}: RETIRED_{constant(row['retired'])}"
         for value, row in codes.rows.items()

@@ -16,7 +16,7 @@ def block_parents(spec: Spec) -> dict[Part, tuple[Part, Parent]]:
         if parent := spec.parents.get(product.name):
             blocks = {field.attribute: block for field, block in parent.product.part.blocks}
             for field, block in product.part.blocks:
-                target = parent.row.find("parent", blocks, "block", field.attribute)
+                target = field.row.find("attribute", blocks, "block of the parent")
                 if (first := found.setdefault(block, (target, parent))[0]) is not target:
                     field.row.fail("type", f"it maps to both {first.name} and {target.name}")
     return found
@@ -29,17 +29,19 @@ def render_block_parent(block: Part, target: Part, parent: Parent) -> str:
 
 
 def render_parent(part: Part, parent: Parent) -> str:
-    checks = [
+    checks = [line for call in part.mappings for line in _check(None, part, call)]
+    checks += (
         line
         for field, block in part.blocks
         for call in block.mappings
         for line in _check(field, block, call)
-    ]
+    )
     lines = [f"return {MODULE}.Request({_restated(part, parent.product.part, 'request', parent)})"]
     if checks:
         refusal = ["if problems:", "    return Rejection(tuple(problems))"]
         lines = ["problems = []", *checks, *refusal, *lines]
-    text = f"def parent(request: Request) -> {MODULE}.Request{' | Rejection' * bool(checks)}:\n"
+    returns = f"{MODULE}.Request{' | Rejection' * bool(checks)}"
+    text = f"def parent(request: Request, reference: Reference) -> {returns}:\n"
     return text + body(lines)
 
 
@@ -56,15 +58,17 @@ def _restated(part: Part, target: Part, given: str, parent: Parent) -> str:
             values[name] = call.written([f"{given}.{each}" for each in call.on])
     for name in wanted:
         if name not in values:
-            parent.row.fail("parent", f"nothing in {part.name} maps to {name} of {target.name}")
+            parent.row.fail("owner", f"nothing in {part.name} maps to {name} of {target.name}")
     return ", ".join(f"{name}={values[name]}" for name in wanted)
 
 
-def _check(field: Field, block: Part, call: Call) -> Iterator[str]:
+def _check(holder: Field | None, part: Part, call: Call) -> Iterator[str]:
+    """A check on the request or, with a `holder`, on that block of it."""
     if call.row["attribute"]:
         return
-    steps = block.reach(call.row, "at", call.row.required("at"))
-    places = ["/Attributes", field.request, *(step[0].request for step in steps)]
-    finding = call.written([f"{field.attribute}.{each}" for each in call.on])
-    yield f"if ({field.attribute} := request.{field.attribute}) and (finding := {finding}):"
+    steps = part.reach(call.row, "at", call.row.required("at"))
+    places = ["/Attributes", holder.request if holder else "", *(step[0].request for step in steps)]
+    given = holder.attribute if holder else "request"
+    finding = f"finding := {call.written([f'{given}.{each}' for each in call.on])}"
+    yield f"if ({given} := request.{given}) and ({finding}):" if holder else f"if {finding}:"
     yield f"    problems.append(finding.at({'/'.join(filter(None, places))!r}))"

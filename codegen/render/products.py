@@ -37,10 +37,8 @@ def render_products(composer: Composer, spec: Spec) -> Iterator[tuple[str, str]]
 
 
 def _index(spec: Spec) -> str:
-    entries = []
-    for each in spec.products:
-        without = f", without={each.former['without']!r}" if each.former else ""
-        entries.append(f"{each.name!r}: Entry({each.header!r}, {each.module!r}{without})")
+    modules = {each.name: each.module for each in spec.products}
+    without = {each.name: each.former["without"] for each in spec.products if each.former}
     return f"""{heading("spec/products.csv", "Every product, and the module that holds it.")}
 from typing import NamedTuple
 class Entry(NamedTuple):
@@ -48,7 +46,14 @@ class Entry(NamedTuple):
     module: str
     without: str | None = None
     \"""For a former layout: the key of `Attributes` that today's has, under the same header.\"""
-PRODUCTS = {{{", ".join(entries)}}}
+_MODULES = {modules!r}
+_WITHOUT = {without!r}
+def _header(name: str) -> tuple[str, str, str, str]:
+    asset_class, instrument_type, use_case, level, *_ = f"{{name}}.UPI".split(".")
+    return asset_class, instrument_type, use_case, level
+PRODUCTS = {{
+    name: Entry(_header(name), module, _WITHOUT.get(name)) for name, module in _MODULES.items()
+}}
 
 WITHDRAWN = {spec.withdrawn!r}
 """
@@ -142,7 +147,8 @@ def _definition(
     fields = [
         f"DerivedField({each.attribute!r}, {each.path!r}, {each.evidence!r}, {each.source!r}"
         f"{', optional=True' * each.value.optional}"
-        f"{', sometimes_inferred=True' * each.sometimes_inferred})"
+        f"{', sometimes_inferred=True' * each.sometimes_inferred}"
+        f"{', cls=int' * bool(each.value.numbers)})"
         for each in derived
     ]
     texts = sorted(version.value.possible or ())
@@ -167,7 +173,8 @@ def _notices(derived: list[Output]) -> tuple[str, list[str]]:
     for output in derived:
         conditions = dict.fromkeys(output.value.inferred)
         if conditions:
-            condition = ALWAYS if ALWAYS in conditions else " or ".join(conditions)
+            terms = [f"({each})" if " and " in each else each for each in conditions]
+            condition = ALWAYS if ALWAYS in conditions else " or ".join(terms)
             by_condition.setdefault(condition, []).append(repr(output.path))
     calls = {
         condition: f"inferred({', '.join(paths)})" for condition, paths in by_condition.items()

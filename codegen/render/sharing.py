@@ -25,9 +25,10 @@ class Run:
 
 def runs(calls: tuple[Call, ...]) -> list[Run]:
     found = []
-    for (owner, _), group in groupby(calls, lambda call: (call.row["owner"], call.row.file)):
+    for (owner, file), group in groupby(calls, lambda call: (call.row["owner"], call.row.file)):
         own = tuple(group)
-        name = constant(f"{owner} {'checks' if own[0].is_check else 'steps'}")
+        _, *level, _ = file.split("/")
+        name = constant(" ".join([*level, owner, "checks" if own[0].is_check else "steps"]))
         found.append(Run(name, tuple(call.row for call in own), own))
     return found
 

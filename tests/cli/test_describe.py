@@ -40,7 +40,8 @@ def test_products_are_one_a_line_in_a_pipe():
     ],
 )
 def test_products_are_filtered_by_every_word_or_the_markets_word_for_it(words, names):
-    assert invoke("products", *words).stdout.splitlines() == names
+    contracts = [f"{name}.InstRefDataReporting" for name in names if name.count(".") == 2]
+    assert invoke("products", *words).stdout.splitlines() == names + contracts
 
 
 def test_a_filter_that_leaves_nothing_says_so():
@@ -84,12 +85,12 @@ def test_the_example_in_a_description_can_be_copied_and_resolved(name):
         ("Credit.Swap.Index", '"MRKT" is retired (2023-10): use CRIDX'),
         ("Equity.Option.Single_Index", "[Equity index name] (retired)"),
         ("Equity.Option.Single_Name", '"RIC" is retired (2026-01-31)'),
-        ("Equity.Option.Single_Name", '"NA/O Sgle Stk P Amr" Evidence: inferred'),
+        ("Equity.Option.Single_Name", '"NA/O Sgle Stk Put Amr" Evidence: inferred'),
         ("Equity.Option.Non_Standard", "OptionType (optional, needs OptionExerciseStyle)"),
         ("Commodities.Swap.Swap", '"STJCXC" Evidence: document, partly inferred'),
         ("Commodities.Swap.Swap", "BaseProduct: one of the 104 places in `commodity_tree`"),
         ("Credit.Option.Index_Swaption", 'Its UnderlyingAssetType is "Index" or "Index Tranche".'),
-        ("Rates.Option.Swaption", "needs a library that has the swap QZXQ4R16245X"),
+        ("Rates.Option.Swaption", "needs a library that has the record of QZXQ4R16245X"),
         ("Rates.Option.Swaption", 'ShortName, such as "NA/O Call Brm OIS USD"'),
         ("Other.Swap.Non_Standard", "UnderlyingAssetClass: at least one of"),
         (NESTED, "ExpiryDate: a date as YYYY-MM-DD, from 1970-01-01 to 2500-12-31"),

@@ -82,13 +82,22 @@ CHANGES = [
     ("products.csv", BASIS, "level", "ISIN", "unknown level"),
     ("types.csv", {"type": "expiry_date"}, "minimum", "01/01/1970", "not a date"),
     ("types.csv", {"type": "rate_list"}, "item", "rates", "unknown code list or earlier type"),
-    ("fields.csv", {"type": "flag"}, "fixed", "no", "unknown boolean"),
+    ("otc_isin/fields.csv", {"type": "flag"}, "fixed", "no", "unknown boolean"),
     ("checks.csv", CHECK, "on", "notional_currency[] notional_currency", "a check on a list"),
-    ("normalizations.csv", NESTED, "on", "rates.leg.term expiry_date", "one level into one block"),
+    (
+        "otc_isin/normalizations.csv",
+        NESTED,
+        "on",
+        "rates.leg.term expiry_date",
+        "one level into one block",
+    ),
     ("former-layouts.csv", {}, "without", "DeliveryType", "key that only today's layout has"),
-    ("parents.csv", {}, "parent", "Other.Forward", "unknown product"),
-    ("parents.csv", {}, "parent", "Other.Other.Undefined", "unknown block"),
-    ("parent-mappings.csv", {"rule": "parent_bond"}, "attribute", "bond", "unknown attribute"),
+    ("otc_isin/parents.csv", {}, "owner", "Other.Forward", "unknown part or product"),
+    ("otc_isin/parent-mappings.csv", {"rule": "parent_bond"}, "attribute", "bond", "unknown attr"),
+    ("otc_isin/defaults.csv", {"default": "PHYS"}, "default", "OPTL", "unknown value"),
+    ("otc_isin/defaults.csv", {}, "attribute", "colour", "unknown attribute"),
+    ("otc_isin/parts.csv", {"part": "one_leg"}, "part", "term", "only a group can be added to"),
+    ("glossary-values.csv", {"value": "PUTO"}, "value", "PUT", "did you mean 'PUTO'?"),
 ]
 
 

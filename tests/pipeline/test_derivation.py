@@ -18,7 +18,7 @@ from upi_gen import InMemoryReference, to_json
 from upi_gen.pipeline.catalog import load
 
 SAMPLER = Sampler()
-UNDERLIERS = Underliers(SAMPLER.swaps, isins=SAMPLER.isins)
+UNDERLIERS = Underliers(SAMPLER.swaps + SAMPLER.contracts, isins=SAMPLER.isins)
 UPI = "QZXQ4R16245X"
 FORWARD = "Forward price of underlying instrument"
 BOND = underlier("ISIN", ISIN)
@@ -91,12 +91,6 @@ WITHOUT_EXAMPLE = [
         {"UnderlierID": "EUR", "OtherUnderlierID": "USD"},
         "JFTXFC",
         "NA/Fwd TARF EUR USD",
-    ),
-    (
-        "Rates.Forward.Debt",
-        {"NotionalCurrency": "EUR", "ReturnorPayoutTrigger": FORWARD},
-        "JRMXFC",
-        "NA/Fwd Debt EUR",
     ),
     (
         "Credit.Forward.Non_Standard",

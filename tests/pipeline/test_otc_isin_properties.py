@@ -13,7 +13,8 @@ from tests.support.samples import Sampler
 from upi_gen import parent_request, resolve, to_json
 from upi_gen.pipeline import catalog
 
-LEVEL = [each for each in catalog.products() if not each.has_upi]
+CONTRACTS = [each for each in catalog.products() if not each.has_upi]
+LEVEL = [each for each in CONTRACTS if each.header.asset_class == "Other"]
 DRAWS = 80
 OPPOSITE = {"CALL": "PUTO", "PUTO": "CALL"}
 RATE_FIELDS = ("ReferenceRate", "ReferenceRateTermValue", "ReferenceRateTermUnit")
@@ -150,3 +151,47 @@ def test_one_underlier_maps_as_it_is_and_several_become_a_basket(product):
                 seen.add(len(names) > 1)
                 assert "Basket" in held if len(names) > 1 else held["UnderlierID"] == names[0]
     assert seen == {True, False}
+
+
+def ways_to_lack_a_parent(request):
+    """A swap's UPI is not in the sampler's data, and a second commodity leg may be unpriced."""
+    header = request["Header"]
+    if header["UseCase"].endswith("Swaption"):
+        return {"parent_lacks"}
+    is_two_legged = (header["AssetClass"], header["InstrumentType"]) == ("Commodities", "Swap")
+    may_lack = is_two_legged and header["UseCase"] == "Non_Standard"
+    return {"parent_lacks", "index_with_other_leg"} if may_lack else set()
+
+
+@among([each for each in CONTRACTS if each not in LEVEL])
+def test_a_contract_has_the_cfi_of_its_parent_and_one_record_however_it_is_stated(product):
+    reference = sampler().reference
+    sampler().rng.seed(product.name)
+    for _ in range(20 if product.header.use_case == "Non_Standard" else 4):
+        request = sampler().valid(product)
+        contract = record(request, reference)
+        assert record(turned_round(request), reference) == contract, request
+        parent = parent_request(request, reference).bind(lambda upi: resolve(upi, reference))
+        if not isinstance(parent, Success):
+            codes = {each.code for each in parent.failure().problems}
+            assert codes <= ways_to_lack_a_parent(request), request
+            continue
+        upi = to_json(parent.unwrap().record)
+        assert upi["Header"] == request["Header"] | {"Level": "UPI"}
+        assert upi["Derived"]["ClassificationType"] == contract["Derived"]["ClassificationType"]
+
+
+def turned_round(request):
+    """The two currencies, legs or forwards the other way round (Product Definitions §7)."""
+    if (
+        request["Header"]["UseCase"] == "Non_Standard"
+        or "Inflation_Basis" in request["Header"].values()
+    ):
+        return request
+    request = in_smaller_units(mirrored(request))
+    attributes = request["Attributes"]
+    swap(attributes, "ReferenceRate")
+    if near := attributes.get("InstrumentISINNearLeg"):
+        far = attributes["InstrumentISINFarLeg"]
+        attributes |= {"InstrumentISINNearLeg": far, "InstrumentISINFarLeg": near}
+    return request

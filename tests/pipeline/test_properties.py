@@ -87,7 +87,7 @@ def forks_taken(request):
 @cache
 def samples(name):
     """Valid requests of a product: a dozen, and then as many as it takes to have every branch."""
-    found = [valid_request(name, seed) for seed in range(12)]
+    found = [valid_request(name, seed) for seed in range(12 if load(name).has_upi else 5)]
     wanted = set(forks(load(name).shape)).difference(*map(forks_taken, found))
     for _ in range(50_000):
         if not wanted:

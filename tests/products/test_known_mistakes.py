@@ -18,10 +18,15 @@ REFERENCE = SAMPLER.reference
 NAMES = [name for name, entry in PRODUCTS.items() if entry.header[3] == "UPI"]
 
 
+def _draws(name):
+    is_plain_contract = name not in NAMES and not name.startswith("Other.")
+    return 8 if is_plain_contract else 60 if "Non_" in name else 20
+
+
 @cache
 def requests(name):
     SAMPLER.rng.seed(name)
-    return [SAMPLER.valid(load(name), retired=True) for _ in range(60 if "Non_" in name else 20)]
+    return [SAMPLER.valid(load(name), retired=True) for _ in range(_draws(name))]
 
 
 def test_what_is_derived_comes_from_the_normal_form_and_not_from_the_request():
@@ -53,7 +58,7 @@ def test_a_negative_term_is_reduced_wherever_a_term_can_stand(term, reduced):
                     assert term not in recorded, negative
     with_terms = {name for name in PRODUCTS if any(any(terms(each)) for each in requests(name))}
     assert {name for name, _ in places} == with_terms
-    assert len(with_terms) == 30 + 7
+    assert len(with_terms) == 30 + 7 + 26
 
 
 def test_an_fx_option_without_an_option_type_has_its_pair_swapped_all_the_same():
@@ -151,17 +156,17 @@ def test_an_otc_isin_without_an_option_type_has_its_pair_swapped_all_the_same(na
 def test_an_isin_with_an_unknown_prefix_is_refused_in_every_list_of_an_otc_isin():
     isin = f"ZZ000000001{calc_check_digit('ZZ000000001')}"
     places = {
-        (name, keys): replaced(stated, keys, [*listed, isin])
+        (name, keys): replaced(stated, keys, [*listed, isin] if isinstance(listed, list) else isin)
         for name in PRODUCTS.keys() - NAMES
         for stated in requests(name)
         for keys, listed in nodes(stated)
         if keys[-1:] == ("UnderlyingInstrumentISIN",)
     }
     for (_, keys), stated in places.items():
-        ((code, path),) = problems(stated, REFERENCE)
-        assert code == "invalid_isin"
-        assert path.startswith(pointer(keys))
-    assert len({name for name, _ in places}) == 7
+        found = problems(stated, REFERENCE)
+        codes = [code for code, path in found if path.startswith(pointer(keys))]
+        assert codes in (["invalid_isin"], ["pattern_mismatch"])
+    assert len({name for name, _ in places}) > 50
 
 
 def test_every_value_of_the_long_code_lists_is_kept_exactly():

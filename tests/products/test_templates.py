@@ -23,7 +23,7 @@ pytestmark = pytest.mark.conformance
 LAUNCH = "2023-10"
 DRAWS = 4
 """Requests for each template, at the least."""
-PATIENCE = 500
+PATIENCE = 5000
 """Draws down one branch before it counts as out of reach."""
 REFUSED_BRANCHES = [
     *(("without", key) for key in ("Underlying", "UnderlierType", "SingleName")),
@@ -43,7 +43,8 @@ def template_of(dsb, name, release=None):
     """A product's request template: today's, or for the flat layout the last that it had."""
     entry = PRODUCTS[name]
     templates = request_templates(dsb, release or (FLAT if entry.without else TODAY))
-    return next((each for each in templates if (*each.header.values(),) == entry.header), None)
+    stem = ".".join(["Request", *entry.header])
+    return next((each for each in templates if each.path.stem == stem), None)
 
 
 def templates_of(dsb, name):
@@ -54,7 +55,8 @@ def is_worth_reaching(template, branch):
     """At OTC ISIN level few draws are valid, so the commodity tree is followed to its top only."""
     in_tree = any(str(step).endswith("BaseProduct") for step in branch[:-2])
     deep = in_tree and template.header["Level"] != "UPI"
-    return branch[-1] not in REFUSED_BRANCHES and not deep
+    delivered = template.header["UseCase"] == "NDF" and branch[-1] == ("is", "PHYS")
+    return branch[-1] not in REFUSED_BRANCHES and not deep and not delivered
 
 
 @cache
@@ -84,11 +86,7 @@ def accepted(template):
 
 def as_issued(answer):
     """The record with the identifier that only the DSB can give it."""
-    wire = with_identifier(to_json(answer.record), "QZXQ4R16245X")
-    if wire["Header"]["Level"] != "UPI":
-        wire["ISIN"] = wire.pop("Identifier")
-        wire["ISIN"]["ISIN"] = wire["ISIN"].pop("UPI")
-    return wire
+    return with_identifier(to_json(answer.record), "QZXQ4R16245X")
 
 
 def test_we_have_a_product_for_each_template(dsb):
@@ -121,6 +119,60 @@ def test_each_record_follows_the_newest_template_that_admits_it(dsb, name):
             wire = as_issued(answer)
             versions = [each.version for each in records if each.admits(wire)]
             assert versions[:1] == [str(wire["TemplateVersion"])], records[0].errors(wire)
+
+
+@every_product
+def test_every_derived_value_fits_the_code_set_that_any_template_has_for_it(dsb, issued, name):
+    """A product's own template may leave open a field for which another has a list."""
+    template = template_of(dsb, name)
+    code_sets = derived_code_sets(dsb)
+    for _, answer in accepted(template):
+        derived = to_json(answer.record)["Derived"]
+        assert len(derived["ShortName"]) <= 35
+        for field, value in derived.items():
+            if field in code_sets and value not in NO_ONE_NAME and not is_an_index(name, field):
+                in_records = (each["Derived"].get(field) == value for each in issued)
+                assert value in code_sets[field] or (field in CFI_WORDS and any(in_records))
+
+
+CFI_WORDS = ("UnderlyingAssetType", "CFIOptionStyleandType")
+"""Issued records have two values of these that are in no template's list."""
+NO_ONE_NAME = ("Multiple Indices",)
+
+
+def is_an_index(name, field):
+    """Only a cap or a floor has a rate in the field for an index."""
+    return field == "ISOUnderlyingInstrumentIndex" and "CapFloor" not in name
+
+
+@cache
+def derived_code_sets(dsb):
+    found = defaultdict(set)
+    for request in request_templates(dsb, TODAY):
+        for field, schema in (
+            request.records[0].schema["properties"]["Derived"]["properties"].items()
+        ):
+            found[field].update(schema.get("enum", ()))
+    return {field: values for field, values in found.items() if values}
+
+
+def test_a_field_that_is_left_out_takes_its_templates_default_with_a_notice(dsb):
+    taken = 0
+    for template in request_templates(dsb, TODAY):
+        schema = template.schema["properties"]["Attributes"]
+        schema = schema.get("oneOf", [schema])[0]
+        defaults = {
+            name: field["default"]
+            for name, field in schema["properties"].items()
+            if "default" in field and name not in schema["required"]
+        }
+        for request, answer in accepted(template) if template.header["Level"] != "UPI" else ():
+            left_out = {name: defaults[name] for name in defaults.keys() - request["Attributes"]}
+            assert left_out.items() <= to_json(answer.record)["Attributes"].items()
+            noticed = {each.path for each in answer.notices if each.code == "default_applied"}
+            assert noticed == {f"/Attributes/{name}" for name in left_out}
+            taken += len(left_out)
+    assert taken > 200
 
 
 def test_an_old_request_is_said_to_be_retired_just_when_todays_template_refuses_it(dsb):
@@ -163,7 +215,8 @@ def distinct_mutants(template):
 def points_to(kind, path, code, at):
     """A dropped key that was one of several choices is missed at the object that offers them."""
     holder = path.rpartition("/")[0]
-    if kind == "dropped" and code in ("nothing_chosen", "retired_layout", "no_term_of_contract"):
+    missed = ("nothing_chosen", "retired_layout", "no_term_of_contract", "term_not_stated")
+    if kind == "dropped" and (code in missed or "/Underlying/UnderlyingInstrument" in path):
         return at.startswith(holder)
     return at == path
 

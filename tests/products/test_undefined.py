@@ -28,7 +28,7 @@ def every_value(shape):
 
 def test_the_cfi_is_that_of_the_stated_category_and_attributes():
     derived = record(request(PRODUCT, Category={"Swaps": {"Credit": CREDIT_SWAP}}))["Derived"]
-    assert derived == {"ClassificationType": "SCVCSA", "ShortName": "NA/Oth Undefined"}
+    assert derived == {"ClassificationType": "SCVCSA", "ShortName": "NA/Cr Sw IdxT CDS Sov Au"}
 
 
 def test_every_combination_gets_a_cfi_of_its_own():
@@ -36,6 +36,7 @@ def test_every_combination_gets_a_cfi_of_its_own():
     records = [record(request(PRODUCT, attributes), strict=True) for attributes in combinations]
     codes = {each["Derived"]["ClassificationType"] for each in records}
     assert len(codes) == len(combinations) > 5000
+    assert max(len(each["Derived"]["ShortName"]) for each in records) <= 35
     assert all(len(code) == 6 and code.isalpha() and code.isupper() for code in codes)
 
 

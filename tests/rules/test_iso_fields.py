@@ -1,6 +1,7 @@
 """The ISO fields of an OTC ISIN record, against the DSB's template and annex."""
 
 import csv
+import json
 
 import pytest
 
@@ -12,10 +13,23 @@ from upi_gen.pipeline import catalog
 pytestmark = pytest.mark.conformance
 
 SWAP = "Other.Swap.Non_Standard.InstRefDataReporting"
+SINCE_THE_ANNEX = {
+    "GBP-SONIA-COMPOUND": "SONA",
+    "USD-SOFR-COMPOUND": "SOFR",
+    "EUR-EuroSTR-COMPOUND": "ESTR",
+    "GBP-SONIA Swap Rate": "SWAP",
+}
+"""From the DSB's release notes of 2020 and 2021."""
+
+
+def iso_name(rate):
+    request = catalog.example(SWAP)
+    request["Attributes"]["UnderlyingAssetClass"]["Rates"]["ReferenceRate"] = [rate]
+    return record(request)["Derived"]["ISOReferenceRate"]
 
 
 def test_each_place_of_settlement_has_its_own_code_of_the_record_template(dsb):
-    (recorded,) = Template(dsb / "templates" / TODAY / f"ISIN/Other/Request.{SWAP}.json").records
+    recorded, *_ = Template(dsb / "templates" / TODAY / f"ISIN/Other/Request.{SWAP}.json").records
     codes = recorded.schema["properties"]["Derived"]["properties"]["ISOPlaceofSettlement"]["enum"]
     assert sorted(otc_isin.ISO_PLACES.values()) == sorted(codes)
 
@@ -23,8 +37,20 @@ def test_each_place_of_settlement_has_its_own_code_of_the_record_template(dsb):
 def test_each_published_rate_has_the_iso_name_of_the_annex(dsb):
     with (dsb / "tables" / "iso-names.csv").open(encoding="utf-8") as file:
         rates = [row for row in csv.DictReader(file) if row["list"] in ("rates", "inflation")]
-    request = catalog.example(SWAP)
     for row in rates:
-        request["Attributes"]["UnderlyingAssetClass"]["Rates"]["ReferenceRate"] = [row["name"]]
-        assert record(request)["Derived"]["ISOReferenceRate"] == row["iso_name"]
+        assert iso_name(row["name"]) == SINCE_THE_ANNEX.get(row["name"], row["iso_name"])
     assert len(rates) == 496
+
+
+@pytest.mark.parametrize("kind", ["ReferenceRate", "InflationRate"])
+def test_every_rate_of_the_release_has_a_name_in_its_iso_code_set(dsb, kind):
+    rates, names = (
+        json.loads((dsb / "templates" / TODAY / f"codesets/{scheme}Rates{kind}.json").read_bytes())
+        for scheme in ("Fpml", "ISO")
+    )
+    assert {iso_name(rate) for rate in rates["enum"]} <= set(names["enum"])
+
+
+def test_the_newer_rates_take_the_four_letter_codes():
+    expected = SINCE_THE_ANNEX | {"EUR-EURIBOR": "EURI", "USD-LIBOR": "LIBO"}
+    assert {rate: iso_name(rate) for rate in expected} == expected

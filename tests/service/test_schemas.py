@@ -46,9 +46,6 @@ def test_each_products_requests_and_records_meet_their_schemas():
             if not (retired or product.retired):
                 of_request(request).validate(request)
             record = with_identifier(record_of(request, sampler.reference), "QZXQ4R16245X")
-            if not product.has_upi:
-                record["ISIN"] = record.pop("Identifier")
-                record["ISIN"]["ISIN"] = record["ISIN"].pop("UPI")
             of_record(record).validate(record)
 
 
@@ -66,7 +63,10 @@ def test_the_names_are_those_of_the_dsbs_templates(dsb):
     files = [
         file for each in (TODAY, FLAT) for file in (dsb / "templates" / each).glob("*/*/*.json")
     ]
-    assert sorted(schemas.names()) == sorted({file.stem for file in files})
+    ours, theirs = set(schemas.names()), {file.stem for file in files}
+    assert ours <= theirs
+    # Only the superseded record templates of OTC ISINs have no schema.
+    assert all(".InstRefDataReporting.V" in name for name in theirs - ours)
 
 
 def is_refused_by_a_ruling(request):

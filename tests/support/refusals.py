@@ -3,11 +3,36 @@
 This is a second reading of the documents, apart from `upi_gen.rules`.
 """
 
+import re
+
 from tests.support.mutations import nodes
 from upi_gen.products.lists import CREDIT_INDICES
 
 _TERM = "UnderlyingInstrumentIndexTerm"
 _NUMBERS = ("UnderlyingCreditIndexSeries", "UnderlyingCreditIndexVersion")
+_LETTERS = {
+    ("Credit", "Swap"): {"S|L": "UM", "I": "IVM", ".*": "BM"},
+    ("Credit", "Option"): {"S": "UWM", "L": "UM", "I": "IVM", "S+|L+": "WM", ".*": "M"},
+    ("Equity", "Swap"): {"I": "I", "S": "SIM", ".*": "B"},
+    ("Equity", "Option"): {"I": "I", "S": "SIORFM", "S+": "BORFM", ".*": "B"},
+    ("Equity", "Forward"): {"I": "I", "S": "SIOF", "S+": "BOF", ".*": "B"},
+}
+"""The third CFI letters of §8.11 to §8.15, by a letter for each Security, LEI and Index listed."""
+_LETTER_OF = {
+    "Single Name": "U",
+    "CDS on Single Name": "U",
+    "Index": "I",
+    "CDS on Index": "I",
+    "Index Tranche": "V",
+    "CDS on Index Tranche": "V",
+    "Swaps": "W",
+    "Single Stock": "S",
+    "Basket": "B",
+    "Options": "O",
+    "Forwards": "R",
+    "Futures": "F",
+    "Other": "M",
+}
 
 
 def documented_refusals(request):
@@ -23,8 +48,13 @@ def documented_refusals(request):
         broken.add("missing_field")
     if request["Header"]["Level"] == "UPI":
         return broken.union(*map(_upi_underliers, [attributes, *blocks.values()]))
+    if request["Header"]["AssetClass"] != "Other":
+        return {*broken, *_one_asset_class(request["Header"], _flattened(attributes))}
     if blocks:
-        return {*broken, *_indices(_flattened(blocks.get("Credit", {}))), *_other_prices(blocks)}
+        credit, commodities = (
+            _flattened(blocks.get(each, {})) for each in ("Credit", "Commodities")
+        )
+        return {*broken, *_indices(credit), *_other_prices(commodities)}
     return broken if "Category" in attributes else {*broken, *_flat(attributes)}
 
 
@@ -76,11 +106,42 @@ def _indices(fields, *, surely_credit=True):
         yield "index_term_not_zero"
 
 
-def _other_prices(blocks):
+def _other_prices(fields):
     """Cross-asset rules §2.1."""
-    fields = _flattened(blocks.get("Commodities", {}))
     if "OtherReferenceRate" in fields and "OtherBaseProduct" not in fields:
         yield "not_applicable"
+
+
+def _one_asset_class(header, fields):
+    """Product Definitions §8."""
+    asset_class, instrument, use_case, _ = header.values()
+    isins, leis, indices, proprietary = (
+        fields.get(f"UnderlyingInstrument{kind}", [])
+        for kind in ("ISIN", "LEI", "Index", "IndexProp")
+    )
+    if use_case == "NDF" and fields.get("DeliveryType") == "PHYS":
+        yield "not_deliverable"
+    if "FX_Swap" in use_case and fields["InstrumentISINNearLeg"] == fields["InstrumentISINFarLeg"]:
+        yield "identical_forwards"
+    if "Multi_Exotic" in use_case and len({*fields.get("ReferenceRate", ())}) == 1:
+        yield from [] if indices or proprietary else ["one_price_only"]
+    if use_case != "Non_Standard":
+        return
+    if asset_class == "Commodities":
+        yield from _other_prices(fields)
+    if (asset_class, instrument) in _LETTERS:
+        shape = "S" * len(isins) + "L" * len(leis) + "I" * len(indices + proprietary)
+        scenarios = _LETTERS[asset_class, instrument].items()
+        letters = next(each for pattern, each in scenarios if re.fullmatch(pattern, shape))
+        if _LETTER_OF[fields["UnderlyingAssetType"]] not in letters:
+            yield "asset_type_misfit"
+        if asset_class == "Credit":
+            yield from _indices(fields)
+            if shape in ("S", "L") and "DebtSeniority" not in fields:
+                yield "seniority_needed"
+            is_zero = fields.get(f"{_TERM}Value") == 0 and f"{_TERM}Unit" in fields
+            if is_zero and len(indices) == 1 and not proprietary:
+                yield "zero_index_term"
 
 
 def _flat(fields):

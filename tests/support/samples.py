@@ -20,9 +20,11 @@ from stdnum.gb import sedol
 from stdnum.iso7064 import mod_97_10
 
 from upi_gen import InMemoryReference, resolve, to_json
-from upi_gen.pipeline.catalog import products
+from upi_gen.pipeline.catalog import example, load, products
+from upi_gen.products import PRODUCTS
 from upi_gen.reference import StoredRecord, product_key
 from upi_gen.rules.identifiers import UPI_ALPHABET, upi_check_character
+from upi_gen.rules.otc_isin.contracts import check_contract
 from upi_gen.rules.underliers import check_swap
 from upi_gen.wire.kinds import Codes, Date, Fixed, Integer, Kind, ListOf, Number, Text
 from upi_gen.wire.layout import Part, walk
@@ -31,8 +33,19 @@ from upi_gen.wire.shape import Object, OneOf
 _LISTED = 50
 """How many of each kind of identifier the reference data lists."""
 _SWAPS_PER_PRODUCT = 4
+_CONTRACTS = (
+    "Rates.Swap.Fixed_Float",
+    "Rates.Swap.Fixed_Float_Zero_Coupon",
+    "Credit.Swap.Index",
+    "Credit.Swap.Corporate",
+    "Commodities.Swap.Swap",
+    "Foreign_Exchange.Forward.Forward",
+    "Foreign_Exchange.Forward.NDF",
+)
+"""The products of the OTC ISINs that other contracts may be on."""
 _PATIENCE = 200
 """Draws in a row that may fail, or repeat a product, before we give up."""
+_ON_STORED = (check_swap, check_contract)
 _CONSONANTS = "BCDFGHJKLMNPQRSTVWXYZ"
 
 
@@ -44,6 +57,12 @@ def random_isin(rng):
 def random_lei(rng):
     body = _text(rng, string.ascii_uppercase + string.digits, 18)
     return body + mod_97_10.calc_check_digits(body)
+
+
+def random_otc_isin(rng):
+    """A well-made code. The DSB did not issue it."""
+    body = "EZ" + _text(rng, UPI_ALPHABET, 9)
+    return body + isin.calc_check_digit(body)
 
 
 def random_upi(rng):
@@ -74,10 +93,12 @@ def source_of(field, siblings):
     return siblings.get(f"{field}Source") or re.search("ISIN|LEI|UPI|Prop", field)[0].upper()
 
 
-def with_identifier(record, upi, status="New"):
-    """A derived record, in wire form, as the DSB would hold it under a code."""
-    identifier = {"UPI": upi, "Status": status, "LastUpdateDateTime": "2024-01-29T09:00:00"}
-    return {**record, "Identifier": identifier}
+def with_identifier(record, code, status="New", updated="2024-01-29T09:00:00"):
+    """A derived record, in wire form, as the DSB would hold it under a UPI or an OTC ISIN."""
+    standing = {"Status": status, "LastUpdateDateTime": updated}
+    if record["Header"]["Level"] == "UPI":
+        return {**record, "Identifier": {"UPI": code, **standing}}
+    return {**record, "ISIN": {"ISIN": code, **standing}}
 
 
 def parts_of(layout):
@@ -88,8 +109,9 @@ def parts_of(layout):
 class Sampler:
     """Requests that one seed decides, and the `reference` that their underliers are in.
 
-    What the reference holds is also in `swaps`, `names`, `isins` and `proprietary_indices`, in the
-    forms that `InMemoryReference` takes, so that a library can be filled with the same.
+    What the reference holds is also in `swaps`, `contracts` (the records of OTC ISINs), `names`,
+    `isins` and `proprietary_indices`, in the forms that `InMemoryReference` takes, so that a
+    library can be filled with the same.
     """
 
     def __init__(self, seed=0):
@@ -106,10 +128,11 @@ class Sampler:
             self._listed[source] = [random_alternative_id(rng, source) for _ in range(_LISTED)]
             for each in self._listed[source]:
                 self.isins[source, each] = rng.choice(self._listed["ISIN"])
-        self.swaps = []
+        self.swaps, self.contracts = [], []
         self._fitting = {}
         self.reference = self._reference()
         self.swaps = list(self._underlying_swaps())
+        self.contracts = list(self._underlying_contracts())
         self.reference = self._reference()
 
     def draw(self, product, *, retired=False):
@@ -148,7 +171,7 @@ class Sampler:
 
     def identifier(self, source, product=None):
         """A good underlier ID. Half of the ISINs and LEIs have no name in the reference data."""
-        if source == "UPI":
+        if source == "UPI" or (source == "ISIN" and product and _is_on_contracts(product)):
             return self.rng.choice(self._swaps_under(product))
         fresh = {"ISIN": random_isin, "LEI": random_lei}.get(source)
         if fresh and self.rng.random() < 0.5:
@@ -157,7 +180,7 @@ class Sampler:
 
     def _reference(self):
         return InMemoryReference(
-            self.swaps,
+            self.swaps + self.contracts,
             names=self.names,
             isins=self.isins,
             proprietary_indices=self.proprietary_indices,
@@ -165,9 +188,7 @@ class Sampler:
 
     def _underlying_swaps(self):
         swaps = [
-            product
-            for product in products()
-            if product.header.level == "UPI" and product.header.instrument_type == "Swap"
+            load(name) for name, each in PRODUCTS.items() if each.header[1::2] == ("Swap", "UPI")
         ]
         records = {}
         for product in swaps:
@@ -176,14 +197,23 @@ class Sampler:
                 records[product_key(record)] = record
         return (with_identifier(record, random_upi(self.rng)) for record in records.values())
 
+    def _underlying_contracts(self):
+        for name in _CONTRACTS:
+            for year in range(2050, 2050 + _SWAPS_PER_PRODUCT):
+                request = example(f"{name}.InstRefDataReporting")
+                request["Attributes"]["ExpiryDate"] = f"{year}-06-30"
+                record = to_json(resolve(request).unwrap().record)
+                yield with_identifier(record, random_otc_isin(self.rng))
+
     def _swaps_under(self, product):
         if product not in self._fitting:
             checks = (check for part in parts_of(product.layout) for check in part.checks)
-            (criteria,) = next(check.using for check in checks if check.rule is check_swap)
+            (criteria,) = next(check.using for check in checks if check.rule in _ON_STORED)
             self._fitting[product] = [
-                swap.upi
-                for swap in map(StoredRecord, self.swaps)
-                if all(swap.field(field) in values for field, values in criteria.items())
+                swap.code
+                for swap in map(StoredRecord, self.swaps + self.contracts)
+                if swap.field("Level") == product.header.level
+                and all(swap.field(field) in values for field, values in criteria.items())
             ]
         return self._fitting[product]
 
@@ -196,7 +226,7 @@ class Sampler:
         raise AssertionError(f"No valid request for {product.name}: {result.failure()}")
 
     def _distinct(self, among):
-        seen = {product_key(swap) for swap in self.swaps}
+        seen = {product_key(swap) for swap in self.swaps + self.contracts}
         waiting = deque(among)
         while waiting:
             product = waiting.popleft()
@@ -230,9 +260,17 @@ class Sampler:
 
     def _members(self, shape):
         # With many optional fields, half of them would nearly always break a rule between two.
-        optional = sum(not member.required for member in shape.members)
+        rivals = [each for each in shape.members if each.one_of]
+        chosen = [self.rng.choice(rivals)] if rivals else []
+        barred = {each.name for each in rivals if each not in chosen}
+        members = [each for each in shape.members if barred.isdisjoint([each.name, *each.needs])]
+        optional = sum(not member.required for member in members)
         chance = 0.3 if shape.at_least_one else min(0.5, 3 / (optional or 1))
-        given = [each for each in shape.members if each.required or self.rng.random() < chance]
+        given = [
+            each
+            for each in members
+            if each.required or each.default or each in chosen or self.rng.random() < chance
+        ]
         if shape.at_least_one and not given:
             given = [self.rng.choice(shape.members)]
         for member in given:
@@ -255,6 +293,10 @@ class Sampler:
             # A float holds quarters exactly, so it equals the decimal that it is read as.
             return rng.choice([1, 100, rng.randint(1, 10**6) / 4])
         raise NotImplementedError(f"No random values for {type(kind).__name__}")
+
+
+def _is_on_contracts(product):
+    return any(check.rule is check_contract for check in product.layout.checks)
 
 
 def _is_retired(shape):

@@ -10,7 +10,7 @@ from jsonschema_rs import Draft4Validator
 
 from tests.support.samples import random_date, source_of
 
-TODAY = "2026-07"
+TODAY = "2026-07-whole"
 FLAT = "2021-02"
 """The release whose OTC ISIN requests have the flat layout."""
 

@@ -221,4 +221,18 @@ GLOSSARY = {
         "ISO Place of Settlement", "The two-letter code of the country in which the trade settles."
     ),
     "ISODeliveryType": Entry("ISO Delivery Type", "The delivery type, as ISO 20022 codes it."),
+    "InstrumentISINNearLeg": Entry(
+        "Instrument ISIN Near Leg", "The OTC ISIN of the forward that expires first."
+    ),
+    "InstrumentISINFarLeg": Entry(
+        "Instrument ISIN Far Leg", "The OTC ISIN of the forward that expires last."
+    ),
+    "NearLegExpiryDate": Entry(
+        "Near Leg Expiry Date", "The day on which the first forward of an FX swap ends."
+    ),
+    "OtherLeg": Entry("Other Leg", "The rates of the second leg, with their tenor."),
+    "FXType": Entry(
+        "FX Type",
+        "Whether the pair is of majors (FXMJ), of emerging markets (FXEM), or a cross (FXCR).",
+    ),
 }

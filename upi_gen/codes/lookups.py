@@ -319,6 +319,7 @@ ISIN_PREFIXES: Mapping[str | None, str] = {
     "ZM": "country",
     "ZW": "country",
     "EU": "not a country",
+    "QQ": "not a country",
     "QS": "not a country",
     "QT": "not a country",
     "XA": "not a country",
@@ -352,7 +353,7 @@ RATES_FORWARD_ASSET_NAMES_INFERRED = frozenset({"Options"})
 OPTION_TYPE_NAMES: Mapping[str | None, str] = {"CALL": "Call", "PUTO": "P", "OPTL": "Opt"}
 FX_OPTION_TYPE_NAMES: Mapping[str | None, str] = {"CALL": "Call", "PUTO": "Put", "OPTL": "O"}
 LONG_OPTION_TYPE_NAMES: Mapping[str | None, str] = {"CALL": "Call", "PUTO": "Put", "OPTL": "Opt"}
-LONG_OPTION_TYPE_NAMES_INFERRED = frozenset({"PUTO", "OPTL"})
+LONG_OPTION_TYPE_NAMES_INFERRED = frozenset({"OPTL"})
 STYLE_NAMES: Mapping[str | None, str] = {"EURO": "Epn", "AMER": "Amr", "BERM": "Brm"}
 VALUATION_NAMES: Mapping[str | None, str] = {
     "Digital (Binary)": "Dig",
@@ -365,7 +366,6 @@ VALUATION_NAMES: Mapping[str | None, str] = {
     "Other": "Oth",
 }
 ISSUER_NAMES: Mapping[str | None, str] = {"Corporate": "Corp", "Sovereign": "Sov", "Local": "Mun"}
-ISSUER_NAMES_INFERRED = frozenset({"Local"})
 SENIORITY_NAMES: Mapping[str | None, str] = {
     "SNDB": "Sr",
     "MZZD": "Mz",
@@ -401,6 +401,173 @@ EQUITY_TRIGGER_NAMES: Mapping[str | None, str] = {
     "Other": "Oth",
 }
 EQUITY_TRIGGER_NAMES_INFERRED = frozenset({"Spreadbets", "Other"})
+REPORTED_NAMES: Mapping[str | None, str] = {
+    "NA/CDS Corp Basket": "NA/CDS Corp Basket",
+    "NA/CDS Corp Oth": "NA/CDS Corp Oth",
+    "NA/Swaps SStk Tot Rtn": "NA/Swaps SStk Tot Rtn",
+    "NA/Swaps SStk Pr": "NA/Swaps SStk Pr",
+    "NA/Swaps Sgle Stk Tot Rtn": "NA/Swaps Sgle Stk Tot Rtn",
+    "NA/Swaps Sgle Stk CFD": "NA/Swaps Sgle Stk CFD",
+    "NA/Swaps Bskt Tot Rtn": "NA/Swaps Bskt Tot Rtn",
+}
+GROUP_NAMES: Mapping[str | None, str] = {
+    "Credit": "Cr",
+    "OtherAssets": "Ot",
+    "Rates": "Rt",
+    "Commodities": "Cm",
+    "Equity": "Eq",
+    "Foreign_Exchange": "FX",
+    "Others": "Ot",
+}
+GROUP_NAMES_INFERRED = frozenset({"Rates", "Commodities", "Equity", "Foreign_Exchange", "Others"})
+CATEGORY_NAMES: Mapping[str | None, str] = {
+    "Swaps": "Sw",
+    "Others": "Ot",
+    "Forwards": "Fw",
+    "Non-ListedAndComplexListedOptions": "Op",
+}
+CATEGORY_NAMES_INFERRED = frozenset({"Forwards", "Non-ListedAndComplexListedOptions"})
+CLASSIFICATION_NAMES: Mapping[str | None, str] = {
+    "Single Name": "SN",
+    "Basket": "Bskt",
+    "Other": "Oth",
+    "Credit Default": "CDS",
+    "Total Return": "TRtn",
+    "Corporate": "Corp",
+    "Sovereign": "Sov",
+    "Cash": "Cs",
+    "Physical": "Ph",
+    "Auction": "Au",
+    "Other OTC Derivative Product": "Oth",
+    "Local": "Mun",
+    "Index": "Idx",
+    "Index Tranche": "IdxT",
+    "Basis Swap (Float - Float)": "FlFl",
+    "Fixed - Floating": "FxFl",
+    "Fixed - Fixed": "FxFx",
+    "Inflation Rate Index": "Infl",
+    "Overnight Index Swap (OIS)": "OIS",
+    "Zero Coupon": "ZC",
+    "Interest Rate Index": "IRI",
+    "Options": "Opt",
+    "Forwards": "Fwd",
+    "Futures": "Fut",
+    "Forward": "Fwd",
+    "Spot": "Spot",
+    "Volatility": "Vol",
+    "Forward-Forward Swap": "FwFw",
+    "Single Stock": "SStk",
+    "CDS on Single Name": "SN",
+    "CDS on Index Tranche": "IdxT",
+    "CDS on Index": "Idx",
+    "Swaps": "Swp",
+    "Energy": "Nrgy",
+    "Metals": "Metl",
+    "Agriculture": "Agri",
+    "Environmental": "Envr",
+    "Freight": "Frgt",
+    "Polypropylene Products": "Poly",
+    "Paper": "Papr",
+    "Fertilizer": "Frtl",
+    "Multi Commodity": "Mult",
+    "Constant": "Cnst",
+    "Accreting": "Accr",
+    "Amortizing": "Amrt",
+    "Custom": "Cstm",
+    "Single Currency": "SC",
+    "Cross Currency": "CC",
+    "European-Call": "EC",
+    "American-Call": "AC",
+    "Bermudan-Call": "BC",
+    "European-Put": "EP",
+    "American-Put": "AP",
+    "Bermudan-Put": "BP",
+    "European-Chooser": "EO",
+    "American-Chooser": "AO",
+    "Bermudan-Chooser": "BO",
+    "Contract for Difference (CFD)": "CFD",
+    "Price": "Pr",
+    "Dividend": "Div",
+    "Variance": "Var",
+    "Forward price of underlying instrument": "FwPr",
+    "Spreadbets": "Sprd",
+    "Vanilla": "Van",
+    "Asian": "Asin",
+    "Digital (Binary)": "Dig",
+    "Barrier": "Bar",
+    "Digital Barrier": "DgBr",
+    "Lookback": "Lkbk",
+    "Other Path Dependent": "OthP",
+    "Elect at Settlement": "El",
+    "Elect at Exercise": "El",
+    "Non-Deliverable": "ND",
+}
+CLASSIFICATION_NAMES_INFERRED = frozenset(
+    {
+        "Local",
+        "Index",
+        "Index Tranche",
+        "Basis Swap (Float - Float)",
+        "Fixed - Floating",
+        "Fixed - Fixed",
+        "Inflation Rate Index",
+        "Overnight Index Swap (OIS)",
+        "Zero Coupon",
+        "Interest Rate Index",
+        "Options",
+        "Forwards",
+        "Futures",
+        "Forward",
+        "Spot",
+        "Volatility",
+        "Forward-Forward Swap",
+        "Single Stock",
+        "CDS on Single Name",
+        "CDS on Index Tranche",
+        "CDS on Index",
+        "Swaps",
+        "Energy",
+        "Metals",
+        "Agriculture",
+        "Environmental",
+        "Freight",
+        "Polypropylene Products",
+        "Paper",
+        "Fertilizer",
+        "Multi Commodity",
+        "Constant",
+        "Accreting",
+        "Amortizing",
+        "Custom",
+        "Single Currency",
+        "Cross Currency",
+        "European-Call",
+        "American-Call",
+        "Bermudan-Call",
+        "European-Put",
+        "American-Put",
+        "Bermudan-Put",
+        "European-Chooser",
+        "American-Chooser",
+        "Bermudan-Chooser",
+        "Contract for Difference (CFD)",
+        "Price",
+        "Dividend",
+        "Variance",
+        "Forward price of underlying instrument",
+        "Spreadbets",
+        "Vanilla",
+        "Asian",
+        "Digital (Binary)",
+        "Barrier",
+        "Digital Barrier",
+        "Lookback",
+        "Other Path Dependent",
+        "Elect at Settlement",
+        "Elect at Exercise",
+        "Non-Deliverable",
+    }
+)
 DELIVERIES: Mapping[str | None, str] = {"CASH": "Cash", "PHYS": "Physical"}
 OPTION_DELIVERY_WORDS: Mapping[str | None, str] = {
     "CASH": "Cash",
@@ -551,4 +718,45 @@ COMMODITY_SWAPS: Mapping[str, tuple[str, ...]] = {
         "Multi Commodity",
         "Other",
     ),
+}
+FX_FORWARDS: Mapping[str, tuple[str, ...]] = {
+    "AssetClass": ("Foreign_Exchange",),
+    "InstrumentType": ("Forward",),
+    "UseCase": ("Forward",),
+}
+NON_DELIVERABLE_FORWARDS: Mapping[str, tuple[str, ...]] = {
+    "AssetClass": ("Foreign_Exchange",),
+    "InstrumentType": ("Forward",),
+    "UseCase": ("NDF", "Non_Standard"),
+}
+CREDIT_SWAP_SCENARIOS: Mapping[str, tuple[str, ...]] = {
+    "asset type on one ISIN": ("Single Name", "Other"),
+    "asset type on one LEI": ("Single Name", "Other"),
+    "asset type on one index": ("Index", "Index Tranche", "Other"),
+    "asset type on any other list": ("Basket", "Other"),
+}
+CREDIT_OPTION_SCENARIOS: Mapping[str, tuple[str, ...]] = {
+    "asset type on one ISIN": ("CDS on Single Name", "Swaps", "Other"),
+    "asset type on one LEI": ("CDS on Single Name", "Other"),
+    "asset type on one index": ("CDS on Index", "CDS on Index Tranche", "Other"),
+    "asset type on several ISINs": ("Swaps", "Other"),
+    "asset type on several LEIs": ("Swaps", "Other"),
+    "asset type on any other list": ("Other",),
+}
+EQUITY_SWAP_SCENARIOS: Mapping[str, tuple[str, ...]] = {
+    "asset type on one ISIN": ("Single Stock", "Index", "Other"),
+    "asset type on one index": ("Index",),
+    "asset type on any other list": ("Basket",),
+}
+EQUITY_OPTION_SCENARIOS: Mapping[str, tuple[str, ...]] = {
+    "asset type on one ISIN": ("Single Stock", "Index", "Options", "Forwards", "Futures", "Other"),
+    "asset type on one index": ("Index",),
+    "asset type on several ISINs": ("Basket", "Options", "Forwards", "Futures", "Other"),
+    "asset type on any other list": ("Basket",),
+}
+EQUITY_FORWARD_SCENARIOS: Mapping[str, tuple[str, ...]] = {
+    "asset type on one ISIN": ("Single Stock", "Index", "Options", "Futures"),
+    "asset type on one index": ("Index",),
+    "asset type on several ISINs": ("Basket", "Options", "Futures"),
+    "asset type on any other list": ("Basket",),
 }

@@ -205,7 +205,7 @@ MESSAGES = {
     "no_parent": Message(
         "problem",
         "Error: {product} has no parent UPI",
-        "Only an OTC ISIN request in the nested layout has one",
+        "Only an OTC ISIN request has one, and not in the flat layout",
     ),
     "parent_lacks": Message(
         "problem", "Error: The parent UPI needs {what}", "The OTC ISIN request stands without it"
@@ -214,6 +214,62 @@ MESSAGES = {
         "notice",
         "The mapping from {product} to its parent UPI is inferred from that of Other.Forward.Non_Standard",
         "",
+    ),
+    "default_applied": Message(
+        "notice",
+        "{field} was left out, so it is {value}, the DSB's default",
+        "State it if the contract has another value",
+    ),
+    "term_not_stated": Message(
+        "problem",
+        "Error: Term of Contract must be given by tenor or by effective date",
+        "Give TermofContractValue and TermofContractUnit, or EffectiveDate",
+    ),
+    "rate_not_available": Message(
+        "problem",
+        "Error: This reference rate is invalid for the given expiry date",
+        "{name} began on {day}",
+    ),
+    "currency_not_available": Message(
+        "problem",
+        "Error: The given currency '{name}' is only available for instruments with Expiry Date of {day} and onwards",
+        "",
+    ),
+    "not_deliverable": Message(
+        "problem",
+        "Error: Delivery Type can only be CASH for a non-deliverable product",
+        "Use Foreign_Exchange.Forward.Forward for physical delivery",
+    ),
+    "identical_forwards": Message(
+        "problem", "Error: The underlying forward ISINs must be unique", ""
+    ),
+    "unlike_forwards": Message(
+        "problem",
+        "Error: The underlying forwards must have the same {field}",
+        "{near} has {one}, and {far} has {other}",
+    ),
+    "asset_type_misfit": Message(
+        "problem", "Error: Underlying Asset Type can only be {values} on {scenario}", ""
+    ),
+    "seniority_needed": Message(
+        "problem",
+        "Error: Debt Seniority must be given for an ISIN or an LEI",
+        "Give SNDB, MZZD, SBOD or JUND",
+    ),
+    "zero_index_term": Message(
+        "problem",
+        "Error: Term Value can only be zero if there are more than 1 Underlying Instrument Indices or at least 1 Index Prop.",
+        "A single published credit index needs its term",
+    ),
+    "one_price_only": Message(
+        "problem",
+        "Error: A single Reference Rate needs an Underlying Instrument Index or Index Prop",
+        "Add another price or an index, or use the product on one commodity",
+    ),
+    "parent_named": Message(
+        "notice",
+        "The DSB's record names {upi} as its parent, and the library lacks that UPI",
+        "Report {upi}. The record shown here is only the one that we map to",
     ),
     "not_an_object": Message(
         "problem",
@@ -302,6 +358,11 @@ MESSAGES = {
         "Drop the second leg, or put the first on a commodity price or a basket",
     ),
     "invalid_isin": Message("problem", "Error: ISIN/s must be valid.", ""),
+    "wrong_scheme": Message(
+        "problem",
+        "Error: {id} is {scheme}, not {expected}",
+        "This is {scheme}: give it with the source or in the field for one",
+    ),
     "no_mapping": Message(
         "problem",
         "No Primary ID mapping is available for the input Alternative Underlier ID [{id}]",
@@ -515,6 +576,13 @@ WORDINGS = {
     ("pattern_mismatch", "isin_or_other"): "Error: ISIN/s must be valid.",
     ("pattern_mismatch", "security_isin"): "Error: ISIN/s must be valid.",
     ("pattern_mismatch", "any_isin"): "Error: ISIN/s must be valid.",
+    ("pattern_mismatch", "otc_isin"): "Error: ISIN/s must be valid.",
+    ("pattern_mismatch", "swap_isin"): "Error: ISIN/s must be valid.",
     ("below_minimum", "PriceMultiplier"): "Error: Price Multiplier must be greater than 0",
     ("zero_not_allowed", "PriceMultiplier"): "Error: Price Multiplier must be greater than 0",
+    ("underlier_not_found", "otc_isin"): "Error: Underlying ISIN not found",
+    (
+        "unsuitable_underlier",
+        "otc_isin",
+    ): "Error: Underlying ISIN must be a valid and existing {asset_class}",
 }

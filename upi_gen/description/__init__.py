@@ -48,7 +48,7 @@ class Description(NamedTuple):
     derived: tuple[Derived, ...]
     example: Json | None
     underliers: tuple[str, ...]
-    """The UPIs that the example needs in a library."""
+    """The UPIs or OTC ISINs that the example needs in a library."""
 
 
 def describe(product: Product) -> Description:
@@ -79,15 +79,20 @@ def _remarks(product: Product) -> Iterator[str]:
 def _record_of(name: str) -> Json:
     """The record of a product's example. The swap under a swaption is another such record."""
     swaps = example_underliers(name).items()
-    stored = [_record_of(swap) | {"Identifier": {"UPI": upi}} for upi, swap in swaps]
+    stored = [_under(code, _record_of(swap)) for code, swap in swaps]
     result = resolve(example(name), InMemoryReference(stored))
     return result.map(lambda resolution: to_json(resolution.record)).value_or({})
+
+
+def _under(code: str, record: Json) -> Json:
+    is_upi = record["Header"]["Level"] == "UPI"
+    return record | ({"Identifier": {"UPI": code}} if is_upi else {"ISIN": {"ISIN": code}})
 
 
 def _derived(field: DerivedField, record: Json) -> Derived:
     value: Any = reduce(lambda held, key: held.get(key, {}), ("Derived", *keys(field.path)), record)
     evidence = field.evidence + ", partly inferred" * field.sometimes_inferred
-    return Derived(field.path, evidence, field.source, value or None)
+    return Derived(field.path, evidence, field.source, None if value in ({}, "") else str(value))
 
 
 def _rules(block: Part, names: tuple[str, ...]) -> Iterator[tuple[Check | Step, tuple[str, ...]]]:

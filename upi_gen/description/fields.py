@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from upi_gen.codes.glossary import GLOSSARY
 from upi_gen.description.wording import allowed_by, retired_from
+from upi_gen.problems import quote
 from upi_gen.wire.kinds import Codes, Fixed, Kind, ListOf
 from upi_gen.wire.layout import Tree, walk
 from upi_gen.wire.product import Product
 from upi_gen.wire.shape import Member, Object, OneOf, Shape
 
 LEGEND = (
-    "A field is required unless it is marked optional."
+    "A field is required unless it is marked optional or has a default."
     " An implied one may be left out, except under --strict."
 )
 
@@ -72,7 +73,12 @@ class _Outline:
 
     def _member(self, member: Member, holder: Object) -> Entry:
         conditions = []
-        if not member.required and not holder.at_least_one:
+        if member.default is not None:
+            conditions.append(f"by default {quote(member.default)}")
+        elif member.one_of:
+            rivals = (each.name for each in holder.members if each.one_of and each is not member)
+            conditions.append(f"or else {' or '.join(rivals)}")
+        elif not member.required and not holder.at_least_one:
             conditions.append("optional")
         elif member.implied:
             conditions.append("implied")

@@ -11,13 +11,15 @@ from upi_gen.pipeline import catalog
 from upi_gen.reference import Json
 from upi_gen.wire.kinds import Codes, Date, Fixed, Integer, Kind, ListOf, Number, Text
 from upi_gen.wire.layout import keys
-from upi_gen.wire.product import Product
+from upi_gen.wire.product import DerivedField, Product
 from upi_gen.wire.recorded import record_shape
 from upi_gen.wire.shape import Member, Object, OneOf, Shape, is_retired
 
 _DRAFT_4 = "http://json-schema.org/draft-04/schema#"
 _LONGEST_INLINE_LIST = 30
 _JSON_TYPES = {str: "string", int: "integer", bool: "boolean"}
+_TERM = Integer(-999, 999)
+"""The one derived field that is not text."""
 _NOT_DERIVED_HERE = ("CFI", "UnderlyingRecord")
 """Arrays that the DSB adds to `Derived`, and that a stored record keeps."""
 
@@ -67,7 +69,7 @@ def _record_schema(product: Product) -> Json:
         _header(product),
         _identifier(product),
         Member("Attributes", record_shape(product.layout)),
-        Member("Derived", _derived([(keys(f.path), f.optional) for f in product.derived_fields])),
+        Member("Derived", _derived([(keys(each.path), each) for each in product.derived_fields])),
     )
     schema = _Renderer(retired=True).document(Object(sections))
     schema["properties"]["TemplateVersion"]["type"] = ["string", "integer"]
@@ -84,7 +86,7 @@ def _header(product: Product) -> Member:
 
 def _identifier(product: Product) -> Member:
     """The section that holds a record's code, which at OTC ISIN level also names its parent."""
-    statuses = ("New", "Updated", "Deleted", "Deprecated" if product.has_upi else "Expired")
+    statuses = ("New", "Updated", "Deleted", "Deprecated", *["Expired"] * (not product.has_upi))
     standing = (
         Member("Status", Codes("statuses", statuses)),
         Member("StatusReason", Text(), required=False),
@@ -97,13 +99,14 @@ def _identifier(product: Product) -> Member:
     return Member("ISIN", Object((Member("ISIN", Text()), *standing, parent)))
 
 
-def _derived(fields: list[tuple[tuple[str, ...], bool]]) -> Object:
-    """Text fields, each given by its path and whether it is optional."""
+def _derived(fields: list[tuple[tuple[str, ...], DerivedField]]) -> Object:
+    """Derived fields, each after what is left of its path."""
     members = []
     for name in dict.fromkeys(path[0] for path, _ in fields):
-        below = [(path[1:], optional) for path, optional in fields if path[0] == name]
-        shape = _derived(below) if below[0][0] else Text()
-        members.append(Member(name, shape, required=not all(optional for _, optional in below)))
+        below = [(path[1:], field) for path, field in fields if path[0] == name]
+        rest, first = below[0]
+        shape = _derived(below) if rest else Text() if first.cls is str else _TERM
+        members.append(Member(name, shape, not all(field.optional for _, field in below)))
     return Object(tuple(members))
 
 
@@ -135,6 +138,7 @@ class _Renderer:
             "required": [member.name for member in shape.members if member.required],
             "dependencies": {each.name: list(each.needs) for each in shape.members if each.needs},
             "minProperties": int(shape.at_least_one),
+            "oneOf": [{"required": [each.name]} for each in shape.members if each.one_of],
         }
         schema = {keyword: value for keyword, value in stated.items() if value}
         return schema | {"additionalProperties": False}
@@ -142,7 +146,8 @@ class _Renderer:
     def member(self, member: Member) -> Json:
         entry = GLOSSARY.get(member.name)
         words = {"title": entry.label, "description": entry.description} if entry else {}
-        return self.shape(member.shape) | words
+        default = {} if member.default is None else {"default": member.default}
+        return self.shape(member.shape) | words | default
 
     def kind(self, kind: Kind) -> Json:
         match kind:

@@ -16,6 +16,7 @@ __all__ = [
     "Percentage",
     "PricedCommodity",
     "RateSet",
+    "Strike",
     "Yield",
 ]
 
@@ -58,10 +59,10 @@ class LegPrices:
 
 @frozen
 class MonetaryValue:
-    """A strike price in a currency."""
+    """A strike price in a currency. A non-standard equity option may leave the currency out."""
 
     price: Decimal
-    currency: str
+    currency: str | None = None
 
 
 @frozen
@@ -90,3 +91,11 @@ class NoPrice:
     """A strike price that is still pending."""
 
     currency: str | None = None
+
+
+@frozen
+class Strike:
+    """The strike price of a standard equity option, such as 100 of the type Percentage."""
+
+    type: str
+    price: Decimal

@@ -1,8 +1,9 @@
 """Answers as the command line, the files and the service give them: plain JSON, with a status."""
 
+from copy import deepcopy
 from typing import Any, NamedTuple, Protocol
 
-from attrs import frozen
+from attrs import evolve, frozen
 from returns.result import Success
 
 from upi_gen.pipeline.catalog import product_of
@@ -15,7 +16,7 @@ from upi_gen.pipeline.precedents import unlisted_values
 from upi_gen.pipeline.validate import validate
 from upi_gen.problems import Problem, Rejection, problem, quote
 from upi_gen.reference import Json, Reference, StoredRecord
-from upi_gen.wire.product import AnyRecord, Parent, ProductRequest
+from upi_gen.wire.product import AnyRecord, Parent
 
 STATUSES = ("found", "derived", "issued", "rejected")
 
@@ -29,7 +30,7 @@ class Answer(NamedTuple):
     changes: tuple[Change, ...] | None = None
     """What normalization did, if that was asked for."""
     parent: "Answer | None" = None
-    """For a valid OTC ISIN request in the nested layout, the answer for its UPI product."""
+    """For a valid OTC ISIN request, the answer for its UPI product."""
 
     def json(self, source: str) -> Json:
         wire = {
@@ -93,8 +94,7 @@ class Resolver:
             answer = rejected(result.failure())
             return answer if self.library is None else _with_known(answer, request, self.library)
         resolution = result.unwrap()
-        attributes = resolution.record.attributes
-        product = attributes.product
+        product = resolution.record.attributes.product
         library = self.library if self.library is not None and product.has_upi else None
         if library is not None and self.issue and resolution.status == "derived":
             resolution = library.issue(resolution)
@@ -102,16 +102,23 @@ class Resolver:
         if library is not None and self.nearest and resolution.status == "derived":
             notices += library.nearest(record)
         changes = explain(valid.unwrap()) if self.explain else None
-        parent = product.parent and self._parent(attributes, product.parent)
+        parent = product.parent and self._parent(resolution.record, product.parent, reference)
         return Answer(resolution.status, record, (), notices, changes, parent)
 
-    def _parent(self, attributes: ProductRequest[Any], parent: Parent) -> Answer:
-        mapped = parent_of(attributes).map(self.answer)
+    def _parent(self, contract: AnyRecord, parent: Parent, reference: Reference | None) -> Answer:
+        """The parent that the DSB's own record names outranks the one that we map to."""
+        named = contract.identifier.upi if contract.identifier else ""
+        if named and reference is not None and (stored := reference.record(named)):
+            return Answer("found", deepcopy(dict(stored.json)))
+        # A sandbox code is for a product that has no UPI, and this one has.
+        resolver = evolve(self, issue=False) if named else self
+        mapped = parent_of(contract.attributes, reference).map(resolver.answer)
         answer = mapped.unwrap() if isinstance(mapped, Success) else rejected(mapped.failure())
-        if parent.evidence != "inferred":
-            return answer
-        notice = problem("parent_inferred", "/Attributes", product=attributes.product.name)
-        return answer._replace(notices=(notice, *answer.notices))
+        notices = [problem("parent_named", "/ISIN/Parents/UPI", upi=named)] if named else []
+        if parent.evidence == "inferred":
+            name = contract.attributes.product.name
+            notices.append(problem("parent_inferred", "/Attributes", product=name))
+        return answer._replace(notices=(*notices, *answer.notices))
 
 
 def _with_known(rejection: Answer, request: object, library: Store) -> Answer:

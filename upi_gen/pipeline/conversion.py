@@ -190,7 +190,7 @@ def _derived_values(product: Product, stored: Mapping[str, Any]) -> dict[str, An
         value = stored.get("Derived")
         for key in keys(field.path):
             value = value.get(key) if isinstance(value, Mapping) else None
-        if isinstance(value, str):
+        if isinstance(value, field.cls):
             values[field.attribute] = value
     return values
 

@@ -11,389 +11,245 @@ class Entry(NamedTuple):
     """For a former layout: the key of `Attributes` that today's has, under the same header."""
 
 
+_MODULES = {
+    "Rates.Forward.Debt": "rates.forward.debt",
+    "Rates.Forward.FRA_Index": "rates.forward.fra_index",
+    "Rates.Forward.FRA_Other": "rates.forward.fra_other",
+    "Rates.Option.CapFloor": "rates.option.capfloor",
+    "Rates.Option.Debt_Option": "rates.option.debt_option",
+    "Rates.Option.Inflation_CapFloor": "rates.option.inflation_capfloor",
+    "Rates.Option.Non_Standard": "rates.option.non_standard",
+    "Rates.Option.Swaption": "rates.option.swaption",
+    "Rates.Swap.Basis": "rates.swap.basis",
+    "Rates.Swap.Basis_OIS": "rates.swap.basis_ois",
+    "Rates.Swap.Cross_Currency_Basis": "rates.swap.cross_currency_basis",
+    "Rates.Swap.Cross_Currency_Fixed_Fixed": "rates.swap.cross_currency_fixed_fixed",
+    "Rates.Swap.Cross_Currency_Fixed_Float": "rates.swap.cross_currency_fixed_float",
+    "Rates.Swap.Cross_Currency_Fixed_Float_NDS": "rates.swap.cross_currency_fixed_float_nds",
+    "Rates.Swap.Cross_Currency_Inflation_Swap": "rates.swap.cross_currency_inflation_swap",
+    "Rates.Swap.Cross_Currency_Zero_Coupon": "rates.swap.cross_currency_zero_coupon",
+    "Rates.Swap.Fixed_Fixed": "rates.swap.fixed_fixed",
+    "Rates.Swap.Fixed_Float": "rates.swap.fixed_float",
+    "Rates.Swap.Fixed_Float_OIS": "rates.swap.fixed_float_ois",
+    "Rates.Swap.Fixed_Float_Zero_Coupon": "rates.swap.fixed_float_zero_coupon",
+    "Rates.Swap.Inflation_Basis": "rates.swap.inflation_basis",
+    "Rates.Swap.Inflation_Basis_YoY": "rates.swap.inflation_basis_yoy",
+    "Rates.Swap.Inflation_Basis_Zero_Coupon": "rates.swap.inflation_basis_zero_coupon",
+    "Rates.Swap.Inflation_Fixed_Float_YoY": "rates.swap.inflation_fixed_float_yoy",
+    "Rates.Swap.Inflation_Fixed_Float_Zero_Coupon": "rates.swap.inflation_fixed_float_zero_coupon",
+    "Rates.Swap.Inflation_Swap": "rates.swap.inflation_swap",
+    "Rates.Swap.Non_Standard": "rates.swap.non_standard",
+    "Foreign_Exchange.Forward.Contract_For_Difference": "foreign_exchange.forward.contract_for_difference",
+    "Foreign_Exchange.Forward.Forward": "foreign_exchange.forward.forward",
+    "Foreign_Exchange.Forward.NDF": "foreign_exchange.forward.ndf",
+    "Foreign_Exchange.Forward.Non_Standard": "foreign_exchange.forward.non_standard",
+    "Foreign_Exchange.Forward.Rolling_Spot": "foreign_exchange.forward.rolling_spot",
+    "Foreign_Exchange.Forward.Spreadbet": "foreign_exchange.forward.spreadbet",
+    "Foreign_Exchange.Forward.TARF": "foreign_exchange.forward.tarf",
+    "Foreign_Exchange.Forward.Vol_Var": "foreign_exchange.forward.vol_var",
+    "Foreign_Exchange.Option.Barrier_Option": "foreign_exchange.option.barrier_option",
+    "Foreign_Exchange.Option.Digital_Option": "foreign_exchange.option.digital_option",
+    "Foreign_Exchange.Option.Forward_Vol_Agreement": "foreign_exchange.option.forward_vol_agreement",
+    "Foreign_Exchange.Option.NDO": "foreign_exchange.option.ndo",
+    "Foreign_Exchange.Option.Non_Standard": "foreign_exchange.option.non_standard",
+    "Foreign_Exchange.Option.Target_Option": "foreign_exchange.option.target_option",
+    "Foreign_Exchange.Option.Vanilla_Option": "foreign_exchange.option.vanilla_option",
+    "Foreign_Exchange.Swap.FX_Swap": "foreign_exchange.swap.fx_swap",
+    "Foreign_Exchange.Swap.Non_Deliverable_FX_Swap": "foreign_exchange.swap.non_deliverable_fx_swap",
+    "Credit.Forward.Non_Standard": "credit.forward.non_standard",
+    "Credit.Option.Index_Swaption": "credit.option.index_swaption",
+    "Credit.Option.Non_Standard": "credit.option.non_standard",
+    "Credit.Option.Single_Name_Swaption": "credit.option.single_name_swaption",
+    "Credit.Swap.ABS": "credit.swap.abs",
+    "Credit.Swap.Corporate": "credit.swap.corporate",
+    "Credit.Swap.Index": "credit.swap.index",
+    "Credit.Swap.Index_Tranche": "credit.swap.index_tranche",
+    "Credit.Swap.Loan": "credit.swap.loan",
+    "Credit.Swap.Municipal": "credit.swap.municipal",
+    "Credit.Swap.Non_Standard": "credit.swap.non_standard",
+    "Credit.Swap.Sovereign": "credit.swap.sovereign",
+    "Credit.Swap.Total_Return_Swap": "credit.swap.total_return_swap",
+    "Equity.Forward.Non_Standard": "equity.forward.non_standard",
+    "Equity.Forward.Price_Return_Basic_Performance_Basket": "equity.forward.price_return_basic_performance_basket",
+    "Equity.Forward.Price_Return_Basic_Performance_Basket_CFD": "equity.forward.price_return_basic_performance_basket_cfd",
+    "Equity.Forward.Price_Return_Basic_Performance_Single_Index": "equity.forward.price_return_basic_performance_single_index",
+    "Equity.Forward.Price_Return_Basic_Performance_Single_Index_CFD": "equity.forward.price_return_basic_performance_single_index_cfd",
+    "Equity.Forward.Price_Return_Basic_Performance_Single_Name": "equity.forward.price_return_basic_performance_single_name",
+    "Equity.Forward.Price_Return_Basic_Performance_Single_Name_CFD": "equity.forward.price_return_basic_performance_single_name_cfd",
+    "Equity.Option.Basket": "equity.option.basket",
+    "Equity.Option.Non_Standard": "equity.option.non_standard",
+    "Equity.Option.Single_Index": "equity.option.single_index",
+    "Equity.Option.Single_Name": "equity.option.single_name",
+    "Equity.Swap.Non_Standard": "equity.swap.non_standard",
+    "Equity.Swap.Parameter_Return_Dividend_Basket": "equity.swap.parameter_return_dividend_basket",
+    "Equity.Swap.Parameter_Return_Dividend_Single_Index": "equity.swap.parameter_return_dividend_single_index",
+    "Equity.Swap.Parameter_Return_Dividend_Single_Name": "equity.swap.parameter_return_dividend_single_name",
+    "Equity.Swap.Parameter_Return_Variance_Basket": "equity.swap.parameter_return_variance_basket",
+    "Equity.Swap.Parameter_Return_Variance_Single_Index": "equity.swap.parameter_return_variance_single_index",
+    "Equity.Swap.Parameter_Return_Variance_Single_Name": "equity.swap.parameter_return_variance_single_name",
+    "Equity.Swap.Parameter_Return_Volatility_Basket": "equity.swap.parameter_return_volatility_basket",
+    "Equity.Swap.Parameter_Return_Volatility_Single_Index": "equity.swap.parameter_return_volatility_single_index",
+    "Equity.Swap.Parameter_Return_Volatility_Single_Name": "equity.swap.parameter_return_volatility_single_name",
+    "Equity.Swap.Portfolio_Swap": "equity.swap.portfolio_swap",
+    "Equity.Swap.Portfolio_Swap_Other": "equity.swap.portfolio_swap_other",
+    "Equity.Swap.Portfolio_Swap_Single_Index": "equity.swap.portfolio_swap_single_index",
+    "Equity.Swap.Portfolio_Swap_Single_Name": "equity.swap.portfolio_swap_single_name",
+    "Equity.Swap.Price_Return_Basic_Performance_Basket": "equity.swap.price_return_basic_performance_basket",
+    "Equity.Swap.Price_Return_Basic_Performance_Basket_CFD": "equity.swap.price_return_basic_performance_basket_cfd",
+    "Equity.Swap.Price_Return_Basic_Performance_Single_Index": "equity.swap.price_return_basic_performance_single_index",
+    "Equity.Swap.Price_Return_Basic_Performance_Single_Index_CFD": "equity.swap.price_return_basic_performance_single_index_cfd",
+    "Equity.Swap.Price_Return_Basic_Performance_Single_Name": "equity.swap.price_return_basic_performance_single_name",
+    "Equity.Swap.Price_Return_Basic_Performance_Single_Name_CFD": "equity.swap.price_return_basic_performance_single_name_cfd",
+    "Equity.Swap.Total_Return_Swap_Basket": "equity.swap.total_return_swap_basket",
+    "Equity.Swap.Total_Return_Swap_Single_Index": "equity.swap.total_return_swap_single_index",
+    "Equity.Swap.Total_Return_Swap_Single_Name": "equity.swap.total_return_swap_single_name",
+    "Commodities.Forward.Forward": "commodities.forward.forward",
+    "Commodities.Forward.Multi_Exotic_Forward": "commodities.forward.multi_exotic_forward",
+    "Commodities.Forward.Non_Standard": "commodities.forward.non_standard",
+    "Commodities.Forward.Single_Index": "commodities.forward.single_index",
+    "Commodities.Option.Multi_Exotic_Option": "commodities.option.multi_exotic_option",
+    "Commodities.Option.Non_Standard": "commodities.option.non_standard",
+    "Commodities.Option.Option": "commodities.option.option",
+    "Commodities.Option.Single_Index": "commodities.option.single_index",
+    "Commodities.Option.Swaption": "commodities.option.swaption",
+    "Commodities.Swap.Basis_Swap": "commodities.swap.basis_swap",
+    "Commodities.Swap.Multi_Exotic_Swap": "commodities.swap.multi_exotic_swap",
+    "Commodities.Swap.Non_Standard": "commodities.swap.non_standard",
+    "Commodities.Swap.Single_Index": "commodities.swap.single_index",
+    "Commodities.Swap.Swap": "commodities.swap.swap",
+    "Other.Forward.Non_Standard": "other.forward.non_standard",
+    "Other.Option.Non_Standard": "other.option.non_standard",
+    "Other.Other.Non_Standard": "other.other.non_standard",
+    "Other.Other.Undefined": "other.other.undefined",
+    "Other.Swap.Non_Standard": "other.swap.non_standard",
+    "Rates.Forward.Debt.InstRefDataReporting": "otc_isin.rates.forward.debt",
+    "Rates.Forward.FRA_Index.InstRefDataReporting": "otc_isin.rates.forward.fra_index",
+    "Rates.Forward.FRA_Other.InstRefDataReporting": "otc_isin.rates.forward.fra_other",
+    "Rates.Option.CapFloor.InstRefDataReporting": "otc_isin.rates.option.capfloor",
+    "Rates.Option.Debt_Option.InstRefDataReporting": "otc_isin.rates.option.debt_option",
+    "Rates.Option.Inflation_CapFloor.InstRefDataReporting": "otc_isin.rates.option.inflation_capfloor",
+    "Rates.Option.Non_Standard.InstRefDataReporting": "otc_isin.rates.option.non_standard",
+    "Rates.Option.Swaption.InstRefDataReporting": "otc_isin.rates.option.swaption",
+    "Rates.Swap.Basis.InstRefDataReporting": "otc_isin.rates.swap.basis",
+    "Rates.Swap.Basis_OIS.InstRefDataReporting": "otc_isin.rates.swap.basis_ois",
+    "Rates.Swap.Cross_Currency_Basis.InstRefDataReporting": "otc_isin.rates.swap.cross_currency_basis",
+    "Rates.Swap.Cross_Currency_Fixed_Fixed.InstRefDataReporting": "otc_isin.rates.swap.cross_currency_fixed_fixed",
+    "Rates.Swap.Cross_Currency_Fixed_Float.InstRefDataReporting": "otc_isin.rates.swap.cross_currency_fixed_float",
+    "Rates.Swap.Cross_Currency_Fixed_Float_NDS.InstRefDataReporting": "otc_isin.rates.swap.cross_currency_fixed_float_nds",
+    "Rates.Swap.Cross_Currency_Inflation_Swap.InstRefDataReporting": "otc_isin.rates.swap.cross_currency_inflation_swap",
+    "Rates.Swap.Cross_Currency_Zero_Coupon.InstRefDataReporting": "otc_isin.rates.swap.cross_currency_zero_coupon",
+    "Rates.Swap.Fixed_Fixed.InstRefDataReporting": "otc_isin.rates.swap.fixed_fixed",
+    "Rates.Swap.Fixed_Float.InstRefDataReporting": "otc_isin.rates.swap.fixed_float",
+    "Rates.Swap.Fixed_Float_OIS.InstRefDataReporting": "otc_isin.rates.swap.fixed_float_ois",
+    "Rates.Swap.Fixed_Float_Zero_Coupon.InstRefDataReporting": "otc_isin.rates.swap.fixed_float_zero_coupon",
+    "Rates.Swap.Inflation_Basis.InstRefDataReporting": "otc_isin.rates.swap.inflation_basis",
+    "Rates.Swap.Inflation_Basis_YoY.InstRefDataReporting": "otc_isin.rates.swap.inflation_basis_yoy",
+    "Rates.Swap.Inflation_Basis_Zero_Coupon.InstRefDataReporting": "otc_isin.rates.swap.inflation_basis_zero_coupon",
+    "Rates.Swap.Inflation_Fixed_Float_YoY.InstRefDataReporting": "otc_isin.rates.swap.inflation_fixed_float_yoy",
+    "Rates.Swap.Inflation_Fixed_Float_Zero_Coupon.InstRefDataReporting": "otc_isin.rates.swap.inflation_fixed_float_zero_coupon",
+    "Rates.Swap.Inflation_Swap.InstRefDataReporting": "otc_isin.rates.swap.inflation_swap",
+    "Rates.Swap.Non_Standard.InstRefDataReporting": "otc_isin.rates.swap.non_standard",
+    "Foreign_Exchange.Forward.Contract_For_Difference.InstRefDataReporting": "otc_isin.foreign_exchange.forward.contract_for_difference",
+    "Foreign_Exchange.Forward.Forward.InstRefDataReporting": "otc_isin.foreign_exchange.forward.forward",
+    "Foreign_Exchange.Forward.NDF.InstRefDataReporting": "otc_isin.foreign_exchange.forward.ndf",
+    "Foreign_Exchange.Forward.Non_Standard.InstRefDataReporting": "otc_isin.foreign_exchange.forward.non_standard",
+    "Foreign_Exchange.Forward.Rolling_Spot.InstRefDataReporting": "otc_isin.foreign_exchange.forward.rolling_spot",
+    "Foreign_Exchange.Forward.Spreadbet.InstRefDataReporting": "otc_isin.foreign_exchange.forward.spreadbet",
+    "Foreign_Exchange.Forward.TARF.InstRefDataReporting": "otc_isin.foreign_exchange.forward.tarf",
+    "Foreign_Exchange.Forward.Vol_Var.InstRefDataReporting": "otc_isin.foreign_exchange.forward.vol_var",
+    "Foreign_Exchange.Option.Barrier_Option.InstRefDataReporting": "otc_isin.foreign_exchange.option.barrier_option",
+    "Foreign_Exchange.Option.Digital_Option.InstRefDataReporting": "otc_isin.foreign_exchange.option.digital_option",
+    "Foreign_Exchange.Option.Forward_Vol_Agreement.InstRefDataReporting": "otc_isin.foreign_exchange.option.forward_vol_agreement",
+    "Foreign_Exchange.Option.NDO.InstRefDataReporting": "otc_isin.foreign_exchange.option.ndo",
+    "Foreign_Exchange.Option.Non_Standard.InstRefDataReporting": "otc_isin.foreign_exchange.option.non_standard",
+    "Foreign_Exchange.Option.Target_Option.InstRefDataReporting": "otc_isin.foreign_exchange.option.target_option",
+    "Foreign_Exchange.Option.Vanilla_Option.InstRefDataReporting": "otc_isin.foreign_exchange.option.vanilla_option",
+    "Foreign_Exchange.Swap.FX_Swap.InstRefDataReporting": "otc_isin.foreign_exchange.swap.fx_swap",
+    "Foreign_Exchange.Swap.Non_Deliverable_FX_Swap.InstRefDataReporting": "otc_isin.foreign_exchange.swap.non_deliverable_fx_swap",
+    "Credit.Forward.Non_Standard.InstRefDataReporting": "otc_isin.credit.forward.non_standard",
+    "Credit.Option.Index_Swaption.InstRefDataReporting": "otc_isin.credit.option.index_swaption",
+    "Credit.Option.Non_Standard.InstRefDataReporting": "otc_isin.credit.option.non_standard",
+    "Credit.Option.Single_Name_Swaption.InstRefDataReporting": "otc_isin.credit.option.single_name_swaption",
+    "Credit.Swap.ABS.InstRefDataReporting": "otc_isin.credit.swap.abs",
+    "Credit.Swap.Corporate.InstRefDataReporting": "otc_isin.credit.swap.corporate",
+    "Credit.Swap.Index.InstRefDataReporting": "otc_isin.credit.swap.index",
+    "Credit.Swap.Index_Tranche.InstRefDataReporting": "otc_isin.credit.swap.index_tranche",
+    "Credit.Swap.Loan.InstRefDataReporting": "otc_isin.credit.swap.loan",
+    "Credit.Swap.Municipal.InstRefDataReporting": "otc_isin.credit.swap.municipal",
+    "Credit.Swap.Non_Standard.InstRefDataReporting": "otc_isin.credit.swap.non_standard",
+    "Credit.Swap.Sovereign.InstRefDataReporting": "otc_isin.credit.swap.sovereign",
+    "Credit.Swap.Total_Return_Swap.InstRefDataReporting": "otc_isin.credit.swap.total_return_swap",
+    "Equity.Forward.Non_Standard.InstRefDataReporting": "otc_isin.equity.forward.non_standard",
+    "Equity.Forward.Price_Return_Basic_Performance_Basket.InstRefDataReporting": "otc_isin.equity.forward.price_return_basic_performance_basket",
+    "Equity.Forward.Price_Return_Basic_Performance_Basket_CFD.InstRefDataReporting": "otc_isin.equity.forward.price_return_basic_performance_basket_cfd",
+    "Equity.Forward.Price_Return_Basic_Performance_Single_Index.InstRefDataReporting": "otc_isin.equity.forward.price_return_basic_performance_single_index",
+    "Equity.Forward.Price_Return_Basic_Performance_Single_Index_CFD.InstRefDataReporting": "otc_isin.equity.forward.price_return_basic_performance_single_index_cfd",
+    "Equity.Forward.Price_Return_Basic_Performance_Single_Name.InstRefDataReporting": "otc_isin.equity.forward.price_return_basic_performance_single_name",
+    "Equity.Forward.Price_Return_Basic_Performance_Single_Name_CFD.InstRefDataReporting": "otc_isin.equity.forward.price_return_basic_performance_single_name_cfd",
+    "Equity.Option.Basket.InstRefDataReporting": "otc_isin.equity.option.basket",
+    "Equity.Option.Non_Standard.InstRefDataReporting": "otc_isin.equity.option.non_standard",
+    "Equity.Option.Single_Index.InstRefDataReporting": "otc_isin.equity.option.single_index",
+    "Equity.Option.Single_Name.InstRefDataReporting": "otc_isin.equity.option.single_name",
+    "Equity.Swap.Non_Standard.InstRefDataReporting": "otc_isin.equity.swap.non_standard",
+    "Equity.Swap.Parameter_Return_Dividend_Basket.InstRefDataReporting": "otc_isin.equity.swap.parameter_return_dividend_basket",
+    "Equity.Swap.Parameter_Return_Dividend_Single_Index.InstRefDataReporting": "otc_isin.equity.swap.parameter_return_dividend_single_index",
+    "Equity.Swap.Parameter_Return_Dividend_Single_Name.InstRefDataReporting": "otc_isin.equity.swap.parameter_return_dividend_single_name",
+    "Equity.Swap.Parameter_Return_Variance_Basket.InstRefDataReporting": "otc_isin.equity.swap.parameter_return_variance_basket",
+    "Equity.Swap.Parameter_Return_Variance_Single_Index.InstRefDataReporting": "otc_isin.equity.swap.parameter_return_variance_single_index",
+    "Equity.Swap.Parameter_Return_Variance_Single_Name.InstRefDataReporting": "otc_isin.equity.swap.parameter_return_variance_single_name",
+    "Equity.Swap.Parameter_Return_Volatility_Basket.InstRefDataReporting": "otc_isin.equity.swap.parameter_return_volatility_basket",
+    "Equity.Swap.Parameter_Return_Volatility_Single_Index.InstRefDataReporting": "otc_isin.equity.swap.parameter_return_volatility_single_index",
+    "Equity.Swap.Parameter_Return_Volatility_Single_Name.InstRefDataReporting": "otc_isin.equity.swap.parameter_return_volatility_single_name",
+    "Equity.Swap.Portfolio_Swap.InstRefDataReporting": "otc_isin.equity.swap.portfolio_swap",
+    "Equity.Swap.Portfolio_Swap_Other.InstRefDataReporting": "otc_isin.equity.swap.portfolio_swap_other",
+    "Equity.Swap.Portfolio_Swap_Single_Index.InstRefDataReporting": "otc_isin.equity.swap.portfolio_swap_single_index",
+    "Equity.Swap.Portfolio_Swap_Single_Name.InstRefDataReporting": "otc_isin.equity.swap.portfolio_swap_single_name",
+    "Equity.Swap.Price_Return_Basic_Performance_Basket.InstRefDataReporting": "otc_isin.equity.swap.price_return_basic_performance_basket",
+    "Equity.Swap.Price_Return_Basic_Performance_Basket_CFD.InstRefDataReporting": "otc_isin.equity.swap.price_return_basic_performance_basket_cfd",
+    "Equity.Swap.Price_Return_Basic_Performance_Single_Index.InstRefDataReporting": "otc_isin.equity.swap.price_return_basic_performance_single_index",
+    "Equity.Swap.Price_Return_Basic_Performance_Single_Index_CFD.InstRefDataReporting": "otc_isin.equity.swap.price_return_basic_performance_single_index_cfd",
+    "Equity.Swap.Price_Return_Basic_Performance_Single_Name.InstRefDataReporting": "otc_isin.equity.swap.price_return_basic_performance_single_name",
+    "Equity.Swap.Price_Return_Basic_Performance_Single_Name_CFD.InstRefDataReporting": "otc_isin.equity.swap.price_return_basic_performance_single_name_cfd",
+    "Equity.Swap.Total_Return_Swap_Basket.InstRefDataReporting": "otc_isin.equity.swap.total_return_swap_basket",
+    "Equity.Swap.Total_Return_Swap_Single_Index.InstRefDataReporting": "otc_isin.equity.swap.total_return_swap_single_index",
+    "Equity.Swap.Total_Return_Swap_Single_Name.InstRefDataReporting": "otc_isin.equity.swap.total_return_swap_single_name",
+    "Commodities.Forward.Forward.InstRefDataReporting": "otc_isin.commodities.forward.forward",
+    "Commodities.Forward.Multi_Exotic_Forward.InstRefDataReporting": "otc_isin.commodities.forward.multi_exotic_forward",
+    "Commodities.Forward.Non_Standard.InstRefDataReporting": "otc_isin.commodities.forward.non_standard",
+    "Commodities.Forward.Single_Index.InstRefDataReporting": "otc_isin.commodities.forward.single_index",
+    "Commodities.Option.Multi_Exotic_Option.InstRefDataReporting": "otc_isin.commodities.option.multi_exotic_option",
+    "Commodities.Option.Non_Standard.InstRefDataReporting": "otc_isin.commodities.option.non_standard",
+    "Commodities.Option.Option.InstRefDataReporting": "otc_isin.commodities.option.option",
+    "Commodities.Option.Single_Index.InstRefDataReporting": "otc_isin.commodities.option.single_index",
+    "Commodities.Option.Swaption.InstRefDataReporting": "otc_isin.commodities.option.swaption",
+    "Commodities.Swap.Basis_Swap.InstRefDataReporting": "otc_isin.commodities.swap.basis_swap",
+    "Commodities.Swap.Multi_Exotic_Swap.InstRefDataReporting": "otc_isin.commodities.swap.multi_exotic_swap",
+    "Commodities.Swap.Non_Standard.InstRefDataReporting": "otc_isin.commodities.swap.non_standard",
+    "Commodities.Swap.Single_Index.InstRefDataReporting": "otc_isin.commodities.swap.single_index",
+    "Commodities.Swap.Swap.InstRefDataReporting": "otc_isin.commodities.swap.swap",
+    "Other.Forward.Non_Standard.InstRefDataReporting": "otc_isin.other.forward.non_standard",
+    "Other.Option.Non_Standard.InstRefDataReporting": "otc_isin.other.option.non_standard",
+    "Other.Option.Non_Standard.InstRefDataReporting.Flat": "otc_isin.other.option.non_standard_flat",
+    "Other.Other.Non_Standard.InstRefDataReporting": "otc_isin.other.other.non_standard",
+    "Other.Other.Non_Standard.InstRefDataReporting.Flat": "otc_isin.other.other.non_standard_flat",
+    "Other.Other.Undefined.InstRefDataReporting": "otc_isin.other.other.undefined",
+    "Other.Swap.Non_Standard.InstRefDataReporting": "otc_isin.other.swap.non_standard",
+    "Other.Swap.Non_Standard.InstRefDataReporting.Flat": "otc_isin.other.swap.non_standard_flat",
+}
+_WITHOUT = {
+    "Other.Option.Non_Standard.InstRefDataReporting.Flat": "UnderlyingAssetClass",
+    "Other.Other.Non_Standard.InstRefDataReporting.Flat": "UnderlyingAssetClass",
+    "Other.Swap.Non_Standard.InstRefDataReporting.Flat": "UnderlyingAssetClass",
+}
+
+
+def _header(name: str) -> tuple[str, str, str, str]:
+    asset_class, instrument_type, use_case, level, *_ = f"{name}.UPI".split(".")
+    return asset_class, instrument_type, use_case, level
+
+
 PRODUCTS = {
-    "Rates.Forward.Debt": Entry(("Rates", "Forward", "Debt", "UPI"), "rates.forward.debt"),
-    "Rates.Forward.FRA_Index": Entry(
-        ("Rates", "Forward", "FRA_Index", "UPI"), "rates.forward.fra_index"
-    ),
-    "Rates.Forward.FRA_Other": Entry(
-        ("Rates", "Forward", "FRA_Other", "UPI"), "rates.forward.fra_other"
-    ),
-    "Rates.Option.CapFloor": Entry(("Rates", "Option", "CapFloor", "UPI"), "rates.option.capfloor"),
-    "Rates.Option.Debt_Option": Entry(
-        ("Rates", "Option", "Debt_Option", "UPI"), "rates.option.debt_option"
-    ),
-    "Rates.Option.Inflation_CapFloor": Entry(
-        ("Rates", "Option", "Inflation_CapFloor", "UPI"), "rates.option.inflation_capfloor"
-    ),
-    "Rates.Option.Non_Standard": Entry(
-        ("Rates", "Option", "Non_Standard", "UPI"), "rates.option.non_standard"
-    ),
-    "Rates.Option.Swaption": Entry(("Rates", "Option", "Swaption", "UPI"), "rates.option.swaption"),
-    "Rates.Swap.Basis": Entry(("Rates", "Swap", "Basis", "UPI"), "rates.swap.basis"),
-    "Rates.Swap.Basis_OIS": Entry(("Rates", "Swap", "Basis_OIS", "UPI"), "rates.swap.basis_ois"),
-    "Rates.Swap.Cross_Currency_Basis": Entry(
-        ("Rates", "Swap", "Cross_Currency_Basis", "UPI"), "rates.swap.cross_currency_basis"
-    ),
-    "Rates.Swap.Cross_Currency_Fixed_Fixed": Entry(
-        ("Rates", "Swap", "Cross_Currency_Fixed_Fixed", "UPI"),
-        "rates.swap.cross_currency_fixed_fixed",
-    ),
-    "Rates.Swap.Cross_Currency_Fixed_Float": Entry(
-        ("Rates", "Swap", "Cross_Currency_Fixed_Float", "UPI"),
-        "rates.swap.cross_currency_fixed_float",
-    ),
-    "Rates.Swap.Cross_Currency_Fixed_Float_NDS": Entry(
-        ("Rates", "Swap", "Cross_Currency_Fixed_Float_NDS", "UPI"),
-        "rates.swap.cross_currency_fixed_float_nds",
-    ),
-    "Rates.Swap.Cross_Currency_Inflation_Swap": Entry(
-        ("Rates", "Swap", "Cross_Currency_Inflation_Swap", "UPI"),
-        "rates.swap.cross_currency_inflation_swap",
-    ),
-    "Rates.Swap.Cross_Currency_Zero_Coupon": Entry(
-        ("Rates", "Swap", "Cross_Currency_Zero_Coupon", "UPI"),
-        "rates.swap.cross_currency_zero_coupon",
-    ),
-    "Rates.Swap.Fixed_Fixed": Entry(
-        ("Rates", "Swap", "Fixed_Fixed", "UPI"), "rates.swap.fixed_fixed"
-    ),
-    "Rates.Swap.Fixed_Float": Entry(
-        ("Rates", "Swap", "Fixed_Float", "UPI"), "rates.swap.fixed_float"
-    ),
-    "Rates.Swap.Fixed_Float_OIS": Entry(
-        ("Rates", "Swap", "Fixed_Float_OIS", "UPI"), "rates.swap.fixed_float_ois"
-    ),
-    "Rates.Swap.Fixed_Float_Zero_Coupon": Entry(
-        ("Rates", "Swap", "Fixed_Float_Zero_Coupon", "UPI"), "rates.swap.fixed_float_zero_coupon"
-    ),
-    "Rates.Swap.Inflation_Basis": Entry(
-        ("Rates", "Swap", "Inflation_Basis", "UPI"), "rates.swap.inflation_basis"
-    ),
-    "Rates.Swap.Inflation_Basis_YoY": Entry(
-        ("Rates", "Swap", "Inflation_Basis_YoY", "UPI"), "rates.swap.inflation_basis_yoy"
-    ),
-    "Rates.Swap.Inflation_Basis_Zero_Coupon": Entry(
-        ("Rates", "Swap", "Inflation_Basis_Zero_Coupon", "UPI"),
-        "rates.swap.inflation_basis_zero_coupon",
-    ),
-    "Rates.Swap.Inflation_Fixed_Float_YoY": Entry(
-        ("Rates", "Swap", "Inflation_Fixed_Float_YoY", "UPI"),
-        "rates.swap.inflation_fixed_float_yoy",
-    ),
-    "Rates.Swap.Inflation_Fixed_Float_Zero_Coupon": Entry(
-        ("Rates", "Swap", "Inflation_Fixed_Float_Zero_Coupon", "UPI"),
-        "rates.swap.inflation_fixed_float_zero_coupon",
-    ),
-    "Rates.Swap.Inflation_Swap": Entry(
-        ("Rates", "Swap", "Inflation_Swap", "UPI"), "rates.swap.inflation_swap"
-    ),
-    "Rates.Swap.Non_Standard": Entry(
-        ("Rates", "Swap", "Non_Standard", "UPI"), "rates.swap.non_standard"
-    ),
-    "Foreign_Exchange.Forward.Contract_For_Difference": Entry(
-        ("Foreign_Exchange", "Forward", "Contract_For_Difference", "UPI"),
-        "foreign_exchange.forward.contract_for_difference",
-    ),
-    "Foreign_Exchange.Forward.Forward": Entry(
-        ("Foreign_Exchange", "Forward", "Forward", "UPI"), "foreign_exchange.forward.forward"
-    ),
-    "Foreign_Exchange.Forward.NDF": Entry(
-        ("Foreign_Exchange", "Forward", "NDF", "UPI"), "foreign_exchange.forward.ndf"
-    ),
-    "Foreign_Exchange.Forward.Non_Standard": Entry(
-        ("Foreign_Exchange", "Forward", "Non_Standard", "UPI"),
-        "foreign_exchange.forward.non_standard",
-    ),
-    "Foreign_Exchange.Forward.Rolling_Spot": Entry(
-        ("Foreign_Exchange", "Forward", "Rolling_Spot", "UPI"),
-        "foreign_exchange.forward.rolling_spot",
-    ),
-    "Foreign_Exchange.Forward.Spreadbet": Entry(
-        ("Foreign_Exchange", "Forward", "Spreadbet", "UPI"), "foreign_exchange.forward.spreadbet"
-    ),
-    "Foreign_Exchange.Forward.TARF": Entry(
-        ("Foreign_Exchange", "Forward", "TARF", "UPI"), "foreign_exchange.forward.tarf"
-    ),
-    "Foreign_Exchange.Forward.Vol_Var": Entry(
-        ("Foreign_Exchange", "Forward", "Vol_Var", "UPI"), "foreign_exchange.forward.vol_var"
-    ),
-    "Foreign_Exchange.Option.Barrier_Option": Entry(
-        ("Foreign_Exchange", "Option", "Barrier_Option", "UPI"),
-        "foreign_exchange.option.barrier_option",
-    ),
-    "Foreign_Exchange.Option.Digital_Option": Entry(
-        ("Foreign_Exchange", "Option", "Digital_Option", "UPI"),
-        "foreign_exchange.option.digital_option",
-    ),
-    "Foreign_Exchange.Option.Forward_Vol_Agreement": Entry(
-        ("Foreign_Exchange", "Option", "Forward_Vol_Agreement", "UPI"),
-        "foreign_exchange.option.forward_vol_agreement",
-    ),
-    "Foreign_Exchange.Option.NDO": Entry(
-        ("Foreign_Exchange", "Option", "NDO", "UPI"), "foreign_exchange.option.ndo"
-    ),
-    "Foreign_Exchange.Option.Non_Standard": Entry(
-        ("Foreign_Exchange", "Option", "Non_Standard", "UPI"),
-        "foreign_exchange.option.non_standard",
-    ),
-    "Foreign_Exchange.Option.Target_Option": Entry(
-        ("Foreign_Exchange", "Option", "Target_Option", "UPI"),
-        "foreign_exchange.option.target_option",
-    ),
-    "Foreign_Exchange.Option.Vanilla_Option": Entry(
-        ("Foreign_Exchange", "Option", "Vanilla_Option", "UPI"),
-        "foreign_exchange.option.vanilla_option",
-    ),
-    "Foreign_Exchange.Swap.FX_Swap": Entry(
-        ("Foreign_Exchange", "Swap", "FX_Swap", "UPI"), "foreign_exchange.swap.fx_swap"
-    ),
-    "Foreign_Exchange.Swap.Non_Deliverable_FX_Swap": Entry(
-        ("Foreign_Exchange", "Swap", "Non_Deliverable_FX_Swap", "UPI"),
-        "foreign_exchange.swap.non_deliverable_fx_swap",
-    ),
-    "Credit.Forward.Non_Standard": Entry(
-        ("Credit", "Forward", "Non_Standard", "UPI"), "credit.forward.non_standard"
-    ),
-    "Credit.Option.Index_Swaption": Entry(
-        ("Credit", "Option", "Index_Swaption", "UPI"), "credit.option.index_swaption"
-    ),
-    "Credit.Option.Non_Standard": Entry(
-        ("Credit", "Option", "Non_Standard", "UPI"), "credit.option.non_standard"
-    ),
-    "Credit.Option.Single_Name_Swaption": Entry(
-        ("Credit", "Option", "Single_Name_Swaption", "UPI"), "credit.option.single_name_swaption"
-    ),
-    "Credit.Swap.ABS": Entry(("Credit", "Swap", "ABS", "UPI"), "credit.swap.abs"),
-    "Credit.Swap.Corporate": Entry(("Credit", "Swap", "Corporate", "UPI"), "credit.swap.corporate"),
-    "Credit.Swap.Index": Entry(("Credit", "Swap", "Index", "UPI"), "credit.swap.index"),
-    "Credit.Swap.Index_Tranche": Entry(
-        ("Credit", "Swap", "Index_Tranche", "UPI"), "credit.swap.index_tranche"
-    ),
-    "Credit.Swap.Loan": Entry(("Credit", "Swap", "Loan", "UPI"), "credit.swap.loan"),
-    "Credit.Swap.Municipal": Entry(("Credit", "Swap", "Municipal", "UPI"), "credit.swap.municipal"),
-    "Credit.Swap.Non_Standard": Entry(
-        ("Credit", "Swap", "Non_Standard", "UPI"), "credit.swap.non_standard"
-    ),
-    "Credit.Swap.Sovereign": Entry(("Credit", "Swap", "Sovereign", "UPI"), "credit.swap.sovereign"),
-    "Credit.Swap.Total_Return_Swap": Entry(
-        ("Credit", "Swap", "Total_Return_Swap", "UPI"), "credit.swap.total_return_swap"
-    ),
-    "Equity.Forward.Non_Standard": Entry(
-        ("Equity", "Forward", "Non_Standard", "UPI"), "equity.forward.non_standard"
-    ),
-    "Equity.Forward.Price_Return_Basic_Performance_Basket": Entry(
-        ("Equity", "Forward", "Price_Return_Basic_Performance_Basket", "UPI"),
-        "equity.forward.price_return_basic_performance_basket",
-    ),
-    "Equity.Forward.Price_Return_Basic_Performance_Basket_CFD": Entry(
-        ("Equity", "Forward", "Price_Return_Basic_Performance_Basket_CFD", "UPI"),
-        "equity.forward.price_return_basic_performance_basket_cfd",
-    ),
-    "Equity.Forward.Price_Return_Basic_Performance_Single_Index": Entry(
-        ("Equity", "Forward", "Price_Return_Basic_Performance_Single_Index", "UPI"),
-        "equity.forward.price_return_basic_performance_single_index",
-    ),
-    "Equity.Forward.Price_Return_Basic_Performance_Single_Index_CFD": Entry(
-        ("Equity", "Forward", "Price_Return_Basic_Performance_Single_Index_CFD", "UPI"),
-        "equity.forward.price_return_basic_performance_single_index_cfd",
-    ),
-    "Equity.Forward.Price_Return_Basic_Performance_Single_Name": Entry(
-        ("Equity", "Forward", "Price_Return_Basic_Performance_Single_Name", "UPI"),
-        "equity.forward.price_return_basic_performance_single_name",
-    ),
-    "Equity.Forward.Price_Return_Basic_Performance_Single_Name_CFD": Entry(
-        ("Equity", "Forward", "Price_Return_Basic_Performance_Single_Name_CFD", "UPI"),
-        "equity.forward.price_return_basic_performance_single_name_cfd",
-    ),
-    "Equity.Option.Basket": Entry(("Equity", "Option", "Basket", "UPI"), "equity.option.basket"),
-    "Equity.Option.Non_Standard": Entry(
-        ("Equity", "Option", "Non_Standard", "UPI"), "equity.option.non_standard"
-    ),
-    "Equity.Option.Single_Index": Entry(
-        ("Equity", "Option", "Single_Index", "UPI"), "equity.option.single_index"
-    ),
-    "Equity.Option.Single_Name": Entry(
-        ("Equity", "Option", "Single_Name", "UPI"), "equity.option.single_name"
-    ),
-    "Equity.Swap.Non_Standard": Entry(
-        ("Equity", "Swap", "Non_Standard", "UPI"), "equity.swap.non_standard"
-    ),
-    "Equity.Swap.Parameter_Return_Dividend_Basket": Entry(
-        ("Equity", "Swap", "Parameter_Return_Dividend_Basket", "UPI"),
-        "equity.swap.parameter_return_dividend_basket",
-    ),
-    "Equity.Swap.Parameter_Return_Dividend_Single_Index": Entry(
-        ("Equity", "Swap", "Parameter_Return_Dividend_Single_Index", "UPI"),
-        "equity.swap.parameter_return_dividend_single_index",
-    ),
-    "Equity.Swap.Parameter_Return_Dividend_Single_Name": Entry(
-        ("Equity", "Swap", "Parameter_Return_Dividend_Single_Name", "UPI"),
-        "equity.swap.parameter_return_dividend_single_name",
-    ),
-    "Equity.Swap.Parameter_Return_Variance_Basket": Entry(
-        ("Equity", "Swap", "Parameter_Return_Variance_Basket", "UPI"),
-        "equity.swap.parameter_return_variance_basket",
-    ),
-    "Equity.Swap.Parameter_Return_Variance_Single_Index": Entry(
-        ("Equity", "Swap", "Parameter_Return_Variance_Single_Index", "UPI"),
-        "equity.swap.parameter_return_variance_single_index",
-    ),
-    "Equity.Swap.Parameter_Return_Variance_Single_Name": Entry(
-        ("Equity", "Swap", "Parameter_Return_Variance_Single_Name", "UPI"),
-        "equity.swap.parameter_return_variance_single_name",
-    ),
-    "Equity.Swap.Parameter_Return_Volatility_Basket": Entry(
-        ("Equity", "Swap", "Parameter_Return_Volatility_Basket", "UPI"),
-        "equity.swap.parameter_return_volatility_basket",
-    ),
-    "Equity.Swap.Parameter_Return_Volatility_Single_Index": Entry(
-        ("Equity", "Swap", "Parameter_Return_Volatility_Single_Index", "UPI"),
-        "equity.swap.parameter_return_volatility_single_index",
-    ),
-    "Equity.Swap.Parameter_Return_Volatility_Single_Name": Entry(
-        ("Equity", "Swap", "Parameter_Return_Volatility_Single_Name", "UPI"),
-        "equity.swap.parameter_return_volatility_single_name",
-    ),
-    "Equity.Swap.Portfolio_Swap": Entry(
-        ("Equity", "Swap", "Portfolio_Swap", "UPI"), "equity.swap.portfolio_swap"
-    ),
-    "Equity.Swap.Portfolio_Swap_Other": Entry(
-        ("Equity", "Swap", "Portfolio_Swap_Other", "UPI"), "equity.swap.portfolio_swap_other"
-    ),
-    "Equity.Swap.Portfolio_Swap_Single_Index": Entry(
-        ("Equity", "Swap", "Portfolio_Swap_Single_Index", "UPI"),
-        "equity.swap.portfolio_swap_single_index",
-    ),
-    "Equity.Swap.Portfolio_Swap_Single_Name": Entry(
-        ("Equity", "Swap", "Portfolio_Swap_Single_Name", "UPI"),
-        "equity.swap.portfolio_swap_single_name",
-    ),
-    "Equity.Swap.Price_Return_Basic_Performance_Basket": Entry(
-        ("Equity", "Swap", "Price_Return_Basic_Performance_Basket", "UPI"),
-        "equity.swap.price_return_basic_performance_basket",
-    ),
-    "Equity.Swap.Price_Return_Basic_Performance_Basket_CFD": Entry(
-        ("Equity", "Swap", "Price_Return_Basic_Performance_Basket_CFD", "UPI"),
-        "equity.swap.price_return_basic_performance_basket_cfd",
-    ),
-    "Equity.Swap.Price_Return_Basic_Performance_Single_Index": Entry(
-        ("Equity", "Swap", "Price_Return_Basic_Performance_Single_Index", "UPI"),
-        "equity.swap.price_return_basic_performance_single_index",
-    ),
-    "Equity.Swap.Price_Return_Basic_Performance_Single_Index_CFD": Entry(
-        ("Equity", "Swap", "Price_Return_Basic_Performance_Single_Index_CFD", "UPI"),
-        "equity.swap.price_return_basic_performance_single_index_cfd",
-    ),
-    "Equity.Swap.Price_Return_Basic_Performance_Single_Name": Entry(
-        ("Equity", "Swap", "Price_Return_Basic_Performance_Single_Name", "UPI"),
-        "equity.swap.price_return_basic_performance_single_name",
-    ),
-    "Equity.Swap.Price_Return_Basic_Performance_Single_Name_CFD": Entry(
-        ("Equity", "Swap", "Price_Return_Basic_Performance_Single_Name_CFD", "UPI"),
-        "equity.swap.price_return_basic_performance_single_name_cfd",
-    ),
-    "Equity.Swap.Total_Return_Swap_Basket": Entry(
-        ("Equity", "Swap", "Total_Return_Swap_Basket", "UPI"),
-        "equity.swap.total_return_swap_basket",
-    ),
-    "Equity.Swap.Total_Return_Swap_Single_Index": Entry(
-        ("Equity", "Swap", "Total_Return_Swap_Single_Index", "UPI"),
-        "equity.swap.total_return_swap_single_index",
-    ),
-    "Equity.Swap.Total_Return_Swap_Single_Name": Entry(
-        ("Equity", "Swap", "Total_Return_Swap_Single_Name", "UPI"),
-        "equity.swap.total_return_swap_single_name",
-    ),
-    "Commodities.Forward.Forward": Entry(
-        ("Commodities", "Forward", "Forward", "UPI"), "commodities.forward.forward"
-    ),
-    "Commodities.Forward.Multi_Exotic_Forward": Entry(
-        ("Commodities", "Forward", "Multi_Exotic_Forward", "UPI"),
-        "commodities.forward.multi_exotic_forward",
-    ),
-    "Commodities.Forward.Non_Standard": Entry(
-        ("Commodities", "Forward", "Non_Standard", "UPI"), "commodities.forward.non_standard"
-    ),
-    "Commodities.Forward.Single_Index": Entry(
-        ("Commodities", "Forward", "Single_Index", "UPI"), "commodities.forward.single_index"
-    ),
-    "Commodities.Option.Multi_Exotic_Option": Entry(
-        ("Commodities", "Option", "Multi_Exotic_Option", "UPI"),
-        "commodities.option.multi_exotic_option",
-    ),
-    "Commodities.Option.Non_Standard": Entry(
-        ("Commodities", "Option", "Non_Standard", "UPI"), "commodities.option.non_standard"
-    ),
-    "Commodities.Option.Option": Entry(
-        ("Commodities", "Option", "Option", "UPI"), "commodities.option.option"
-    ),
-    "Commodities.Option.Single_Index": Entry(
-        ("Commodities", "Option", "Single_Index", "UPI"), "commodities.option.single_index"
-    ),
-    "Commodities.Option.Swaption": Entry(
-        ("Commodities", "Option", "Swaption", "UPI"), "commodities.option.swaption"
-    ),
-    "Commodities.Swap.Basis_Swap": Entry(
-        ("Commodities", "Swap", "Basis_Swap", "UPI"), "commodities.swap.basis_swap"
-    ),
-    "Commodities.Swap.Multi_Exotic_Swap": Entry(
-        ("Commodities", "Swap", "Multi_Exotic_Swap", "UPI"), "commodities.swap.multi_exotic_swap"
-    ),
-    "Commodities.Swap.Non_Standard": Entry(
-        ("Commodities", "Swap", "Non_Standard", "UPI"), "commodities.swap.non_standard"
-    ),
-    "Commodities.Swap.Single_Index": Entry(
-        ("Commodities", "Swap", "Single_Index", "UPI"), "commodities.swap.single_index"
-    ),
-    "Commodities.Swap.Swap": Entry(("Commodities", "Swap", "Swap", "UPI"), "commodities.swap.swap"),
-    "Other.Forward.Non_Standard": Entry(
-        ("Other", "Forward", "Non_Standard", "UPI"), "other.forward.non_standard"
-    ),
-    "Other.Option.Non_Standard": Entry(
-        ("Other", "Option", "Non_Standard", "UPI"), "other.option.non_standard"
-    ),
-    "Other.Other.Non_Standard": Entry(
-        ("Other", "Other", "Non_Standard", "UPI"), "other.other.non_standard"
-    ),
-    "Other.Other.Undefined": Entry(("Other", "Other", "Undefined", "UPI"), "other.other.undefined"),
-    "Other.Swap.Non_Standard": Entry(
-        ("Other", "Swap", "Non_Standard", "UPI"), "other.swap.non_standard"
-    ),
-    "Other.Forward.Non_Standard.InstRefDataReporting": Entry(
-        ("Other", "Forward", "Non_Standard", "InstRefDataReporting"),
-        "otc_isin.other.forward.non_standard",
-    ),
-    "Other.Option.Non_Standard.InstRefDataReporting": Entry(
-        ("Other", "Option", "Non_Standard", "InstRefDataReporting"),
-        "otc_isin.other.option.non_standard",
-    ),
-    "Other.Option.Non_Standard.InstRefDataReporting.Flat": Entry(
-        ("Other", "Option", "Non_Standard", "InstRefDataReporting"),
-        "otc_isin.other.option.non_standard_flat",
-        without="UnderlyingAssetClass",
-    ),
-    "Other.Other.Non_Standard.InstRefDataReporting": Entry(
-        ("Other", "Other", "Non_Standard", "InstRefDataReporting"),
-        "otc_isin.other.other.non_standard",
-    ),
-    "Other.Other.Non_Standard.InstRefDataReporting.Flat": Entry(
-        ("Other", "Other", "Non_Standard", "InstRefDataReporting"),
-        "otc_isin.other.other.non_standard_flat",
-        without="UnderlyingAssetClass",
-    ),
-    "Other.Other.Undefined.InstRefDataReporting": Entry(
-        ("Other", "Other", "Undefined", "InstRefDataReporting"), "otc_isin.other.other.undefined"
-    ),
-    "Other.Swap.Non_Standard.InstRefDataReporting": Entry(
-        ("Other", "Swap", "Non_Standard", "InstRefDataReporting"),
-        "otc_isin.other.swap.non_standard",
-    ),
-    "Other.Swap.Non_Standard.InstRefDataReporting.Flat": Entry(
-        ("Other", "Swap", "Non_Standard", "InstRefDataReporting"),
-        "otc_isin.other.swap.non_standard_flat",
-        without="UnderlyingAssetClass",
-    ),
+    name: Entry(_header(name), module, _WITHOUT.get(name)) for name, module in _MODULES.items()
 }
 
 WITHDRAWN = {"Credit.Forward.Debt": "Credit.Forward.Non_Standard"}

@@ -30,8 +30,14 @@ from upi_gen.wire.kinds import Codes, Date, Integer, ListOf, Number, Retirement,
 
 RETIRED_EQIDX = Retirement("2026-01-31", "the index's ISIN, with the source ISIN")
 RETIRED_RIC = Retirement("2026-01-31", "an ISIN, FIGI, CUSIP or SEDOL")
-RETIRED_TOTAL_RETURN = Retirement(
-    "2026-03-28", "one of the products Equity.Swap.Total_Return_Swap_*"
+RETIRED_NAME_TOTAL_RETURN = Retirement(
+    "2026-03-28", "the product Equity.Swap.Total_Return_Swap_Single_Name"
+)
+RETIRED_INDEX_TOTAL_RETURN = Retirement(
+    "2026-03-28", "the product Equity.Swap.Total_Return_Swap_Single_Index"
+)
+RETIRED_BASKET_TOTAL_RETURN = Retirement(
+    "2026-03-28", "the product Equity.Swap.Total_Return_Swap_Basket"
 )
 RETIRED_FX_SWAP_OPTL = Retirement("2024-09", "CASH")
 RETIRED_MRKT = Retirement("2023-10", "CRIDX")
@@ -51,7 +57,7 @@ CREDIT_INDICES = Codes("credit_indices", credit_indices.VALUES)
 EQUITY_INDICES = Codes("equity_indices", equity_indices.VALUES)
 COMMODITY_PRICES = Codes("commodity_prices", commodity_prices.VALUES)
 COMMODITY_INDICES = Codes("commodity_indices", commodity_indices.VALUES)
-ALL_RATES = Codes("all_rates", FLOATING_RATES.values + INFLATION_RATES.values)
+ALL_RATES = Codes("all_rates", (*FLOATING_RATES.values, *INFLATION_RATES.values))
 PLACES_OF_SETTLEMENT = Codes("places_of_settlement", places_of_settlement.VALUES)
 CORPORATE_CONTRACTS = Codes("corporate_contracts", corporate_contracts.VALUES)
 SOVEREIGN_CONTRACTS = Codes("sovereign_contracts", sovereign_contracts.VALUES)
@@ -161,11 +167,24 @@ ALL_COMMODITY_TRIGGERS = Codes(
     Trigger,
 )
 CREDIT_TRIGGERS = Codes("credit_triggers", ("Credit Default", "Total Return", "Other"), Trigger)
-PRICE_RETURN_TRIGGERS = Codes(
-    "price_return_triggers",
-    ("Price", "Other"),
+PRICE_RETURN_TRIGGERS = Codes("price_return_triggers", ("Price", "Other"), Trigger)
+NAME_RETURN_TRIGGERS = Codes(
+    "name_return_triggers",
+    PRICE_RETURN_TRIGGERS.values,
     Trigger,
-    retired={"Total Return": RETIRED_TOTAL_RETURN},
+    retired={"Total Return": RETIRED_NAME_TOTAL_RETURN},
+)
+INDEX_RETURN_TRIGGERS = Codes(
+    "index_return_triggers",
+    PRICE_RETURN_TRIGGERS.values,
+    Trigger,
+    retired={"Total Return": RETIRED_INDEX_TOTAL_RETURN},
+)
+BASKET_RETURN_TRIGGERS = Codes(
+    "basket_return_triggers",
+    PRICE_RETURN_TRIGGERS.values,
+    Trigger,
+    retired={"Total Return": RETIRED_BASKET_TOTAL_RETURN},
 )
 EQUITY_SWAP_TRIGGERS = Codes(
     "equity_swap_triggers",
@@ -349,7 +368,7 @@ OPTION_STYLES_AND_TYPES = Codes(
 )
 FURTHER_GROUPINGS = Codes("further_groupings", ("Other OTC Derivative Product",))
 CREDIT_AND_EQUITY_INDICES = Codes(
-    "credit_and_equity_indices", CREDIT_INDICES.values + EQUITY_INDICES.values
+    "credit_and_equity_indices", (*CREDIT_INDICES.values, *EQUITY_INDICES.values)
 )
 FLAT_OPTION_DELIVERIES = Codes(
     "flat_option_deliveries", ("Cash", "Physical", "Elect at Exercise", "Auction"), Delivery
@@ -360,6 +379,10 @@ TRANSACTION_TYPES = Codes(
 )
 FINAL_PRICE_TYPES = Codes(
     "final_price_types", ("ARGM", "BLTC", "EXOF", "GBCL", "IHSM", "PLAT", "OTHR")
+)
+CASH_ONLY = Codes("cash_only", ("CASH",), DeliveryType)
+STRIKE_PRICE_TYPES = Codes(
+    "strike_price_types", ("Monetary Value", "Percentage", "Yield", "Basis Points")
 )
 
 TERM_VALUE = Integer(-999, 999, nonzero=True)
@@ -392,3 +415,7 @@ MIXED_INDEX_LIST = ListOf(CREDIT_AND_EQUITY_INDICES)
 COMMODITY_INDEX_LIST = ListOf(COMMODITY_INDICES, unique=False)
 PROPRIETARY_LIST = ListOf(TEXT)
 PROPRIETARY_COMMODITY_LIST = ListOf(TEXT, unique=False)
+OTC_ISIN = Text("^EZ[A-Z0-9]{9}[0-9]$", "otc_isin")
+SWAP_ISIN = Text("^[EZ]{2}[A-Z0-9]{9}[0-9]$", "swap_isin")
+STRIKE_PRICE = Number(-999999999999999999, 999999999999999999, digits=18, places=17)
+REPEATED_PRICE_LIST = ListOf(COMMODITY_PRICES, unique=False)

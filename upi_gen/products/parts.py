@@ -2,6 +2,7 @@
 """The layouts and rules that products share."""
 
 from upi_gen.products import lists
+from upi_gen.rules.currencies import check_currencies
 from upi_gen.rules.legs import check_case_twins, order_legs, order_legs_by_currency
 from upi_gen.rules.underliers import check_security, check_source, map_to_isin
 from upi_gen.values import Basket, Security, Term
@@ -79,6 +80,15 @@ LEGS_BY_CURRENCY_STEPS = (
         order_legs_by_currency,
         ("notional_currency", "leg", "other_notional_currency", "other_leg"),
         source="Rules v5 §4.3; Rules v5 §4.9",
+    ),
+)
+
+ONE_OR_TWO_CURRENCIES_CHECKS = (
+    Check(
+        check_currencies,
+        ("notional_currency", "other_notional_currency"),
+        at="other_notional_currency",
+        source="Rules v5 §3",
     ),
 )
 

@@ -9,12 +9,15 @@ from upi_gen.problems import Problem, problem, quote
 OTHER = "OTHER"
 """Stands for an underlier that has no ISIN or LEI."""
 
+OTC_PREFIX = "EZ"
 UPI_ALPHABET = "0123456789BCDFGHJKLMNPQRSTVWXZ"
 
 _UPI = re.compile(f"QZ[{UPI_ALPHABET}]{{10}}")
 ISIN_FORM = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
+_FIGI = re.compile("(BB|KK)G[B-DF-HJ-NP-TV-Z0-9]{8}[0-9]")
+_LEI = re.compile("[A-Z0-9]{18}[0-9]{2}")
 
-# python-stdnum has these two sums, and the tests compare with it. It is slow for a path that most
+# python-stdnum has these sums, and the tests compare with it. It is slow for a path that most
 # requests take, and its imports, which include ssl, are heavy for a cold start.
 _AS_DIGITS = str.maketrans({letter: str(n) for n, letter in enumerate(ascii_uppercase, 10)})
 _DOUBLED = bytes.maketrans(b"0123456789", b"0246813579")
@@ -49,6 +52,29 @@ def why_not_a_upi(code: str) -> str | None:
     return None if is_upi(code) else wrong
 
 
+def scheme_of(code: str) -> str | None:
+    """The scheme whose form and check digits a code has. Shorter schemes are too easily met.
+
+    >>> scheme_of("US78378X1072"), scheme_of("BBG000BLNNH6"), scheme_of("459200101")
+    ('an ISIN', 'a FIGI', None)
+    """
+    if is_upi(code):
+        return "a UPI"
+    if _FIGI.fullmatch(code) and _figi_adds_up(code):
+        return "a FIGI"
+    if ISIN_FORM.fullmatch(code) and isin_adds_up(code):
+        return "an OTC ISIN" if code.startswith(OTC_PREFIX) else "an ISIN"
+    return "an LEI" if _LEI.fullmatch(code) and _lei_adds_up(code) else None
+
+
+def wrong_scheme(code: str, expected: str) -> Problem | None:
+    """The problem of a code that is plainly of some other scheme than the one expected."""
+    scheme = scheme_of(code)
+    if scheme in (None, expected):
+        return None
+    return problem("wrong_scheme", id=quote(code), scheme=scheme, expected=expected)
+
+
 def check_isin(isin: str) -> Problem | None:
     """An ISIN has the right pattern, a known prefix and the right check digit.
 
@@ -65,6 +91,8 @@ def check_isin(isin: str) -> Problem | None:
         return problem("inferred", what=f"That the DSB takes the ISIN prefix {isin[:2]}")
     else:
         return None
+    if (scheme := scheme_of(isin)) not in (None, "an ISIN"):
+        reason = f"This is {scheme}. {reason}"
     return problem("invalid_isin", hint=reason)
 
 
@@ -72,9 +100,7 @@ def check_lei(lei: str) -> Problem | None:
     """An LEI with wrong check digits gets a notice, since the DSB does not test them."""
     if lei == OTHER:
         return other_is_its_own_name()
-    return (
-        None if int(lei.translate(_AS_DIGITS)) % 97 == 1 else problem("lei_check_digits", lei=lei)
-    )
+    return None if _lei_adds_up(lei) else problem("lei_check_digits", lei=lei)
 
 
 def other_is_its_own_name() -> Problem:
@@ -86,3 +112,12 @@ def isin_adds_up(isin: str) -> bool:
     digits = isin.translate(_AS_DIGITS).encode()
     total = sum(digits[::-2]) + sum(digits[-2::-2].translate(_DOUBLED)) - len(digits) * ord("0")
     return total % 10 == 0
+
+
+def _lei_adds_up(lei: str) -> bool:
+    return int(lei.translate(_AS_DIGITS)) % 97 == 1
+
+
+def _figi_adds_up(figi: str) -> bool:
+    digits = "".join(str(int(each, 36) * (1 + index % 2)) for index, each in enumerate(figi[:-1]))
+    return -sum(map(int, digits)) % 10 == int(figi[-1])

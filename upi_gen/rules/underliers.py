@@ -1,17 +1,18 @@
 """Underliers that need reference data, and their one form in a record (§2, §4.8, §5.3)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TypeVar, cast
 
 from upi_gen.codes import IdSource, Seniority
 from upi_gen.codes.lookups import EQUITY_INDEX_ISINS
 from upi_gen.problems import Problem, problem, quote
-from upi_gen.reference import Reference, successor_of
-from upi_gen.rules.identifiers import OTHER, check_isin, is_upi, other_is_its_own_name
+from upi_gen.reference import Reference, StoredRecord, successor_of
+from upi_gen.rules.identifiers import OTHER, check_isin, is_upi, other_is_its_own_name, wrong_scheme
 from upi_gen.values import Debt, EquityIndex, Security, Swap, Underlying
 
 T = TypeVar("T")
 
+PROPRIETARY = "a proprietary index"
 _ISIN = IdSource.ISIN
 _MULTI_ASSET = "Other"
 
@@ -31,7 +32,8 @@ def check_security(identifier: str, source: IdSource, reference: Reference) -> P
         return None
     isin = reference.isin(source, identifier)
     if isin is None:
-        return problem("no_mapping", id=quote(identifier)[1:-1], source=source)
+        unmapped = problem("no_mapping", id=quote(identifier)[1:-1], source=source)
+        return wrong_scheme(identifier, f"a {source}") or unmapped
     return check_isin(isin)
 
 
@@ -45,6 +47,8 @@ def check_equity(identifier: str, source: IdSource, reference: Reference) -> Pro
 def check_proprietary_index(name: str, asset_class: str, reference: Reference) -> Problem | None:
     """A proprietary index is listed for this asset class or for all, if a list is loaded."""
     listed_for = reference.index_classes(name)
+    if not listed_for and (misplaced := wrong_scheme(name, PROPRIETARY)):
+        return misplaced
     if listed_for is None:
         return problem("index_not_checked", index=quote(name))
     if asset_class in listed_for or _MULTI_ASSET in listed_for:
@@ -61,19 +65,24 @@ def check_swap(
     record = reference.record(upi)
     if record is None:
         return problem("underlier_not_found", upi=upi)
-    reasons = [
-        f"its {field} is {quote(record.field(field))}, not {' or '.join(map(quote, values))}"
-        for field, values in criteria.items()
-        if record.field(field) not in values
-    ]
-    reasons += ["it is Deleted"] if record.status == "Deleted" else []
-    reasons += [] if record.field("ShortName") else ["it has no ShortName"]
-    if reasons:
-        hint = f"{upi} does not fit: {reasons[0]}"
+    if reason := next(misfits(record, criteria, ("ShortName",)), None):
+        hint = f"{upi} does not fit: {reason}"
         return problem("unsuitable_underlier", hint=hint, asset_class=criteria["AssetClass"][0])
     if record.sandbox and (successor := successor_of(record, reference)):
         return problem("sandbox_superseded", sandbox=upi, upi=successor.upi)
     return problem("sandbox_code", upi=upi) if record.sandbox else None
+
+
+def misfits(
+    record: StoredRecord, criteria: Mapping[str, tuple[str, ...]], needed: tuple[str, ...]
+) -> Iterator[str]:
+    """Why a stored record cannot be an underlier."""
+    for field, values in criteria.items():
+        if (held := record.field(field)) not in values:
+            yield f"its {field} is {quote(held)}, not {' or '.join(map(quote, values))}"
+    if record.status == "Deleted":
+        yield "it is Deleted"
+    yield from (f"it has no {field}" for field in needed if not record.field(field))
 
 
 def map_to_isin(underlier: T, reference: Reference) -> T:

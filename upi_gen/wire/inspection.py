@@ -75,6 +75,9 @@ class _Inspection:
             return layout.value if isinstance(layout, Fixed) else None
         value = _dig(wire, field)
         if value is _ABSENT:
+            if field.default is not None:
+                self.faults.notices.append(field.default_notice(path + pointer_to(field.request)))
+                return field.default
             if field.presence == "required" or path + pointer_to(field.request) in self.faulty:
                 return _Broken()
             return layout.value if isinstance(layout, Fixed) and not field.optional else None

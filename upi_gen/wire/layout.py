@@ -9,11 +9,14 @@ from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 from typing import Any, Literal, NamedTuple
 
-from upi_gen.problems import Problem, quote
+from upi_gen.problems import Problem, problem, quote
 from upi_gen.wire.kinds import Fixed, Kind
 
-Presence = Literal["required", "optional", "implied", "at least one", "or blank"]
-"""A field that is `or blank` is optional, and a record has empty text in its absence."""
+Presence = Literal[
+    "required", "optional", "implied", "at least one", "or blank", "one of", "defaulted"
+]
+"""A field that is `or blank` is optional, and a record has empty text in its absence. Of those that
+are `one of`, a check requires exactly one."""
 
 
 class Field(NamedTuple):
@@ -26,10 +29,16 @@ class Field(NamedTuple):
     presence: Presence = "required"
     needs: tuple[str, ...] = ()
     """Attributes that must be given when this one is."""
+    default: object = None
+    """The typed value of a `defaulted` field that a request leaves out."""
 
     @property
     def optional(self) -> bool:
-        return self.presence in ("optional", "at least one", "or blank")
+        return self.presence in ("optional", "at least one", "or blank", "one of")
+
+    def default_notice(self, path: str) -> Problem:
+        assert isinstance(self.type, Kind)
+        return problem("default_applied", path, value=quote(self.type.write(self.default)))
 
 
 class Check(NamedTuple):

@@ -80,13 +80,14 @@ class DerivedField(NamedTuple):
     optional: bool = False
     sometimes_inferred: bool = False
     """Some requests take an inferred branch, letter or abbreviation."""
+    cls: type[str | int] = str
 
 
 class Parent(NamedTuple):
     """The UPI product above an OTC ISIN's."""
 
     name: str
-    restate: Callable[[Any], "ProductRequest[Any] | Rejection"]
+    restate: Callable[[Any, Reference], "ProductRequest[Any] | Rejection"]
     """From a request in its normal form to the parent's request, or to what that would lack."""
     evidence: str
     source: str

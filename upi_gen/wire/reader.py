@@ -103,13 +103,16 @@ class _Body:
         place = keys(field.request)
         wire = self.descend(wire, place[:-1])
         path += pointer_to(field.request)
-        if not field.optional:
+        if not field.optional and field.default is None:
             return self.value(field.type, wire, place[-1:], path)
         name = self.source.name("optional")
-        self.source.line(f"{name} = None")
+        self.source.line(f"{name} = {self.source.constant(field.default)}")
         given = " or ".join(f"{key!r} in {wire}" for key in place[-1:] or own_keys(field))
         with self.source.block(f"if {given}"), self.scope():
             self.source.line(f"{name} = {self.value(field.type, wire, place[-1:], path)}")
+        if field.default is not None:
+            notice = self.source.constant(field.default_notice(path))
+            self.source.line(f"else: notices.append({notice})")
         return name
 
     def value(self, layout: Kind | Layout, wire: str, key: tuple[str, ...], path: str) -> str:

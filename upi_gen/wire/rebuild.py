@@ -40,7 +40,16 @@ def _carry(field: Field, record: _Wire, top: _Wire, request: Json) -> None:
             request[path[-1]] = value
     elif not field.optional or _evidence(field, record, top)[0]:
         inner = rebuild(field.type, value if isinstance(value, Mapping) else {}, top)
-        (request.setdefault(path[-1], {}) if path else request).update(inner)
+        _merge(inner, request.setdefault(path[-1], {}) if path else request)
+
+
+def _merge(fields: Json, into: Json) -> None:
+    """Two parts may each fill some of one object, as the legs of an inflation basis swap do."""
+    for key, value in fields.items():
+        if isinstance(value, dict) and isinstance(into.get(key), dict):
+            _merge(value, into[key])
+        else:
+            into[key] = value
 
 
 def _implied(kind: Kind) -> object:

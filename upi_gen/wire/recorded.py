@@ -37,13 +37,14 @@ def _of_field(field: Field, part: Part, place: _Path) -> list[_Variant]:
     path = (() if str(field.record).startswith("/") else place) + keys(field.record)
     needs = tuple(key for name in field.needs for key in keys(part.field(name).record)[-1:])
     if isinstance(field.type, Kind):
-        kind = _ISIN if part.cls is Security and isinstance(field.type, Text) else field.type
+        any_id = part.cls is Security and isinstance(field.type, Text) and not field.type.pattern
+        kind = _ISIN if any_id else field.type
         required = not field.optional or field.presence == "or blank"
         return [{path: Member(path[-1], kind, required, needs)}]
     if isinstance(field.type, Part) and field.type.block:
         return [{path: Member(path[-1], record_shape(field.type), not field.optional, needs)}]
     variants = _variants(field.type, path)
-    return _or_none(variants, place) if field.optional else variants
+    return _or_none(variants, place) if field.optional and field.presence != "one of" else variants
 
 
 def _or_none(variants: list[_Variant], place: _Path) -> list[_Variant]:

@@ -26,6 +26,10 @@ class Member(NamedTuple):
     """It has one possible value, so only a strict request must state it."""
     record_name: str | None = None
     """What a record calls the same value."""
+    default: object = None
+    """The JSON value that it has when a request leaves it out."""
+    one_of: bool = False
+    """A request has exactly one of the members so marked."""
 
     @property
     def label(self) -> str:
@@ -130,9 +134,19 @@ def _members(part: Part) -> Iterator[_Placed]:
         needs = tuple(own_keys(part.field(needed))[0] for needed in field.needs)
         if path := keys(field.request):
             shape = field.type if isinstance(field.type, Kind) else shape_of(field.type)
-            recorded = keys(field.record)[-1:] if isinstance(field.type, Kind) else ()
+            recorded = keys(field.record) if isinstance(field.type, Kind) else ()
             implied = field.presence == "implied"
-            yield path[:-1], Member(path[-1], shape, not field.optional, needs, implied, *recorded)
+            member = Member(
+                path[-1],
+                shape,
+                not field.optional,
+                needs,
+                implied,
+                recorded[-1] if recorded else None,
+            )
+            if isinstance(shape, Kind) and field.default is not None:
+                member = member._replace(required=False, default=shape.write(field.default))
+            yield path[:-1], member
         elif isinstance(field.type, Part):
             inner = list(_members(field.type))
             if field.optional:
@@ -140,7 +154,8 @@ def _members(part: Part) -> Iterator[_Placed]:
             for place, member in inner:
                 others = dict.fromkeys(n for n in member.needs + needs if n != member.name)
                 required = member.required and not field.optional
-                yield place, member._replace(required=required, needs=tuple(others))
+                one_of = field.presence == "one of" and member is inner[0][1]
+                yield place, member._replace(required=required, needs=tuple(others), one_of=one_of)
 
 
 def nest(placed: list[_Placed], some: set[tuple[str, ...]], here: tuple[str, ...]) -> Object:

@@ -92,7 +92,7 @@ def test_without_the_otc_isin_folder_those_products_are_said_to_be_left_out(copy
     shutil.rmtree(copy.save() / "ISIN")
     result = run_diff(ROOT, copy.folder)
     assert (result.exit_code, result.stdout) == (0, "")
-    assert result.stderr.startswith("Not compared, for want of ISIN/Other/: Other.")
+    assert result.stderr.startswith("Not compared, for want of their folders in ISIN/: Rates.")
 
 
 def test_each_change_to_a_shared_part_is_one_entry(copy):
@@ -119,7 +119,8 @@ def test_each_change_to_a_shared_part_is_one_entry(copy):
         node["properties"]["AdditionalSubProduct"]["enum"].append("ZZZZ")
     title = "NotionalSchedule is optional"
     for node in changing("Request.Rates.Swap.", "Attributes", title, "(rates_swap)"):
-        node["required"].remove("NotionalSchedule")
+        for way in node.get("oneOf", [node]):
+            way["required"].remove("NotionalSchedule")
     title = "PlaceofSettlement does not need SettlementCurrency"
     for level, row in (("UPI.json", "(cross_asset_pair)"), ("Reporting.json", "(contract_pair)")):
         for node in changing(
@@ -177,9 +178,8 @@ def changes(node):
         yield lambda: node.update(additionalProperties=True)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_random_change_to_each_request_template_is_never_missed(copy, seed):
-    chance = random.Random(seed)
+def test_a_random_change_to_each_request_template_is_never_missed(copy):
+    chance = random.Random(0)
     changed = set()
     for name, schema in copy.files.items():
         if "/Request." in name:

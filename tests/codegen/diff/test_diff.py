@@ -315,6 +315,20 @@ def test_a_new_version_of_a_record_template_is_reported_with_what_it_adds(world)
     ]
 
 
+@pytest.mark.parametrize(
+    ("section", "field"), [("Attributes", "DeliveryType"), ("Derived", "CFIDeliveryType")]
+)
+def test_a_field_that_only_an_older_record_version_has_is_to_be_kept(world, section, field):
+    newer = deepcopy(world.files["UPI/All/Rates.Swap.Plain.UPI.V1"])
+    drop(newer["properties"][section], field)
+    world.files["UPI/All/Rates.Swap.Plain.UPI.V2"] = newer
+    if section == "Attributes":
+        drop(*world.requests("Rates.Swap.Plain"), field)
+    said = world.diff().stdout
+    assert "Stored records of version 1 still hold it, so keep spec/" in said
+    assert "Edit" not in said
+
+
 def test_a_record_template_may_be_looser_than_the_spec(world):
     for record in world.records("Rates"):
         record["required"] = []

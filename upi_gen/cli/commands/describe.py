@@ -139,5 +139,5 @@ class _Page:
     def _example(self) -> Iterator[str]:
         if request := self.description.example:
             for upi in self.description.underliers:
-                yield from self._aside(f"This needs a library that has the swap {upi}.", "  ")
+                yield from self._aside(f"This needs a library that has the record of {upi}.", "  ")
             yield textwrap.indent(laid_out(request, self.width - 2), "  ")

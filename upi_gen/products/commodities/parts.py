@@ -64,6 +64,17 @@ PUBLISHED_COMMODITY_INDEX = Part(
     ),
 )
 
+PROPRIETARY_COMMODITY_INDEX_CHECKS = (
+    Check(
+        check_proprietary_index,
+        ("name",),
+        at="name",
+        using=("Commodities",),
+        reference=True,
+        source="Rules v5 §2.1",
+    ),
+)
+
 # A proprietary commodity index
 PROPRIETARY_COMMODITY_INDEX = Part(
     ProprietaryIndex,
@@ -71,16 +82,7 @@ PROPRIETARY_COMMODITY_INDEX = Part(
         Field(None, Fixed("PROP"), "UnderlierIDSource", presence="implied"),
         Field("name", lists.TEXT, "UnderlierID", "UnderlyingInstrumentIndexProp"),
     ),
-    checks=(
-        Check(
-            check_proprietary_index,
-            ("name",),
-            at="name",
-            using=("Commodities",),
-            reference=True,
-            source="Rules v5 §2.1",
-        ),
-    ),
+    checks=PROPRIETARY_COMMODITY_INDEX_CHECKS,
 )
 
 # A commodity index

@@ -46,6 +46,17 @@ EQUITY_INDEX_ISIN = Part(
     ),
 )
 
+PROPRIETARY_EQUITY_INDEX_CHECKS = (
+    Check(
+        check_proprietary_index,
+        ("name",),
+        at="name",
+        using=("Equity",),
+        reference=True,
+        source="Rules v5 §2.1",
+    ),
+)
+
 # A proprietary equity index
 PROPRIETARY_EQUITY_INDEX = Part(
     ProprietaryIndex,
@@ -53,16 +64,7 @@ PROPRIETARY_EQUITY_INDEX = Part(
         Field(None, Fixed("PROP"), "UnderlierIDSource", presence="implied"),
         Field("name", lists.TEXT, "UnderlierID", "UnderlyingInstrumentIndexProp"),
     ),
-    checks=(
-        Check(
-            check_proprietary_index,
-            ("name",),
-            at="name",
-            using=("Equity",),
-            reference=True,
-            source="Rules v5 §2.1",
-        ),
-    ),
+    checks=PROPRIETARY_EQUITY_INDEX_CHECKS,
 )
 
 # An equity index by its name

@@ -243,12 +243,3 @@ OTHER_LEG_RATE_OR_BASKET = Choice(
         Part(None, (Field(None, OTHER_LEG_BASKET, "Basket", ""),), title="Basket"),
     )
 )
-
-ONE_OR_TWO_CURRENCIES_CHECKS = (
-    Check(
-        check_currencies,
-        ("notional_currency", "other_notional_currency"),
-        at="other_notional_currency",
-        source="Rules v5 §3",
-    ),
-)

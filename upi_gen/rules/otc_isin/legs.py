@@ -4,21 +4,23 @@ The document's eleven cases are one rule, `_in_order`. The functions that rows n
 how a layout holds its legs.
 """
 
+from collections.abc import Container
 from typing import TypeVar, cast
 
 from upi_gen.codes import OptionType, TermUnit
 from upi_gen.otc_isin.values import LegPrices, PricedCommodity, RateSet
 from upi_gen.problems import Problem, problem
 from upi_gen.rules.currencies import OptionalType, flip
-from upi_gen.rules.legs import check_case_twins
+from upi_gen.rules.legs import check_case_twins, order_legs
 from upi_gen.rules.otc_isin.lists import reduce_shared_term, sort_underliers
-from upi_gen.values import Commodity, RateLeg
+from upi_gen.values import Commodity, CommodityLeg, RateLeg
 
 _UNITS = (TermUnit.DAYS, TermUnit.WEEK, TermUnit.MNTH, TermUnit.YEAR)
 
 _Piece = str | RateSet | PricedCommodity | None
 _First = tuple[str, RateSet | None, PricedCommodity | None]
 _Second = tuple[str | None, RateSet | None, PricedCommodity | None]
+_Single = TypeVar("_Single", RateLeg, CommodityLeg)
 _Leg = TypeVar("_Leg", bound=tuple[_Piece, ...])
 _OtherLeg = TypeVar("_OtherLeg", bound=tuple[_Piece, ...])
 
@@ -52,6 +54,21 @@ def order_option_legs(
         currency, rates, commodity, other_currency, other_rates, other_commodity
     )
     return *legs, option_type if legs[0] == currency else flip(option_type)
+
+
+def order_contract_legs(leg: _Single, other: _Single) -> tuple[_Single, _Single]:
+    """Order two legs: rates by name, term unit and term value; commodities by tree, then price."""
+    if isinstance(leg, CommodityLeg):
+        return order_legs(leg, other)
+    first, second = RateSet((leg.rate,), leg.term), RateSet((other.rate,), other.term)
+    return (other, leg) if _rank(second) < _rank(first) else (leg, other)
+
+
+def order_contract_inflation_legs(
+    leg: RateLeg, other: RateLeg, inflation_rates: Container[str]
+) -> tuple[RateLeg, RateLeg]:
+    """Order two inflation legs by name and term. Against a floating rate, inflation is first."""
+    return order_contract_legs(leg, other) if other.rate in inflation_rates else (leg, other)
 
 
 def order_rates_legs(
@@ -126,7 +143,7 @@ def check_block_order(other_currency: str | None, other_leg: object) -> Problem 
     """An asset class with two legs or two currencies is ordered by itself, and gets a notice."""
     if other_currency is None and other_leg is None:
         return None
-    return problem("inferred", what="The order of two legs in the nested layout")
+    return problem("inferred", what="The order of these two legs")
 
 
 def check_flipped(

@@ -1,5 +1,6 @@
 """Lists of underliers: the codes that they may hold, and their one form (§2.1, §3.1, §3.3)."""
 
+import re
 from collections.abc import Iterable
 from typing import TypeVar, cast
 
@@ -7,27 +8,35 @@ from upi_gen.codes.lookups import EQUITY_INDEX_ISINS
 from upi_gen.otc_isin.values import LegPrices, Names, PricedCommodity, RateSet
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.reference import Reference
-from upi_gen.rules.identifiers import OTHER, check_isin, check_lei, isin_adds_up
+from upi_gen.rules.identifiers import (
+    OTC_PREFIX,
+    OTHER,
+    check_isin,
+    check_lei,
+    isin_adds_up,
+    wrong_scheme,
+)
 from upi_gen.rules.terms import reduce_term
+from upi_gen.rules.underliers import PROPRIETARY
 from upi_gen.values import Term
 
 T = TypeVar("T")
 
-_OTC_PREFIX = "EZ"
+_USER_ASSIGNED = re.compile("Q[M-Y]|X[A-Z]")
+"""Prefixes that ISO 3166 leaves free. Issued OTC ISINs have indices under them."""
 
 
 def check_listed_isin(isin: str) -> Problem | None:
-    """An ISIN is valid, or is OTHER where the field's pattern allows it."""
-    return None if isin == OTHER else check_isin(isin)
-
-
-def check_isin_or_otc_isin(isin: str) -> Problem | None:
-    """An ISIN is valid. It may be that of another OTC derivative, with the prefix EZ."""
-    if not isin.startswith(_OTC_PREFIX):
-        return check_isin(isin)
-    if isin_adds_up(isin):
+    """An ISIN is valid. Where the field's pattern allows, it may be OTHER or an OTC ISIN."""
+    if isin == OTHER:
         return None
-    return problem("invalid_isin", hint=f"The check digit of {quote(isin)} is wrong")
+    if isin.startswith(OTC_PREFIX):
+        wrong = problem("invalid_isin", hint=f"The check digit of {quote(isin)} is wrong")
+        return None if isin_adds_up(isin) else wrong
+    finding = check_isin(isin)
+    if finding and _USER_ASSIGNED.match(isin) and isin_adds_up(isin):
+        return problem("inferred", what=f"That the DSB takes the ISIN prefix {isin[:2]}")
+    return finding
 
 
 def check_listed_lei(lei: str) -> Problem | None:
@@ -38,6 +47,8 @@ def check_listed_lei(lei: str) -> Problem | None:
 def check_index_is_listed(name: str, reference: Reference) -> Problem | None:
     """A proprietary index is listed for some asset class, if a list is loaded."""
     listed_for = reference.index_classes(name)
+    if not listed_for and (misplaced := wrong_scheme(name, PROPRIETARY)):
+        return misplaced
     if listed_for is None:
         return problem("index_not_checked", index=quote(name))
     return None if listed_for else problem("unlisted_proprietary_index", index=quote(name))

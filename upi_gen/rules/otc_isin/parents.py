@@ -6,9 +6,11 @@ The source is appendix 2 of the product definition for Other : Forward : Non_Sta
 from collections.abc import Callable
 from typing import TypeVar, overload
 
-from upi_gen.codes import Seniority
+from upi_gen.codes import AssetType, Seniority
 from upi_gen.otc_isin.values import LegPrices, Names, RateSet
 from upi_gen.problems import Problem, problem
+from upi_gen.reference import Reference
+from upi_gen.rules.otc_isin.scenarios import is_one_name
 from upi_gen.values import (
     Basket,
     Commodity,
@@ -22,10 +24,13 @@ from upi_gen.values import (
     ProprietaryIndex,
     RateLeg,
     Security,
+    Swap,
     Term,
+    Underlying,
 )
 
 T = TypeVar("T")
+_Credit = Debt | CreditIndex | ProprietaryCreditIndex | Basket
 
 
 @overload
@@ -62,8 +67,7 @@ def check_parent_seniority(
     proprietary: Names | None,
 ) -> Problem | None:
     """A UPI on one bond or one borrower needs its seniority."""
-    single_name = len((isins or ()) + (leis or ())) == 1 and not (indices or proprietary)
-    if single_name and seniority is None:
+    if is_one_name(isins, leis, indices, proprietary) and seniority is None:
         return problem("parent_lacks", what="a Debt Seniority for its one ISIN or LEI")
     return None
 
@@ -77,7 +81,7 @@ def parent_credit(
     term: Term | None,
     series: int | None,
     version: int | None,
-) -> Debt | CreditIndex | ProprietaryCreditIndex | Basket:
+) -> _Credit:
     """One name keeps its seniority, and one index its term, series and version."""
     if sum(len(names or ()) for names in (isins, leis, indices, proprietary)) > 1:
         return Basket()
@@ -89,6 +93,61 @@ def parent_credit(
     if proprietary:
         return ProprietaryCreditIndex(proprietary[0], term, series, version)
     return CreditIndex(_each(str, indices)[0], term, series, version)
+
+
+def parent_equity_underlying(
+    asset_type: AssetType, isins: Names | None, proprietary: Names | None
+) -> Underlying[Security | ProprietaryIndex | Basket]:
+    """The equity underlier, under the contract's asset type."""
+    return Underlying(asset_type, parent_equity(isins, proprietary))
+
+
+def parent_credit_underlying(
+    asset_type: AssetType,
+    seniority: Seniority | None,
+    isins: Names | None,
+    leis: Names | None,
+    indices: Names | None,
+    proprietary: Names | None,
+    term: Term | None,
+    series: int | None,
+    version: int | None,
+) -> Underlying[_Credit]:
+    """The credit underlier, under the contract's asset type."""
+    credit = parent_credit(seniority, isins, leis, indices, proprietary, term, series, version)
+    return Underlying(asset_type, credit)
+
+
+def parent_credit_or_swap(
+    asset_type: AssetType,
+    seniority: Seniority | None,
+    isins: Names | None,
+    leis: Names | None,
+    indices: Names | None,
+    proprietary: Names | None,
+    term: Term | None,
+    series: int | None,
+    version: int | None,
+    reference: Reference,
+) -> Underlying[_Credit | Swap]:
+    """The same, but that one OTC ISIN stands for its own parent."""
+    credit = parent_credit(seniority, isins, leis, indices, proprietary, term, series, version)
+    swap = parent_swap(isins[0], reference) if isins and isinstance(credit, Debt) else None
+    return Underlying(asset_type, swap if swap and swap.upi else credit)
+
+
+def check_parent_swap(isin: str, reference: Reference) -> Problem | None:
+    """A UPI on a swap needs that swap's UPI."""
+    if parent_swap(isin, reference).upi:
+        return None
+    hint = f"The record of {isin} names no parent. Import the download that has its UPI"
+    return problem("parent_lacks", hint=hint, what="the UPI of its underlying swap")
+
+
+def parent_swap(isin: str, reference: Reference) -> Swap:
+    """An underlying OTC ISIN stands for its own parent."""
+    record = reference.record(isin)
+    return Swap(record.parent_upi if record else "")
 
 
 def parent_commodity(

@@ -48,12 +48,15 @@ def check_effective_date(stated: Term | EffectiveDate | None, expiry: date) -> P
     return None
 
 
-def check_unreduced_term(stated: Term | EffectiveDate | None, expiry: date) -> Problem | None:
-    """A term of contract keeps its unit, and gets a notice if a larger one is exact."""
-    term, _ = term_from_dates(stated, expiry)
-    if not isinstance(term, Term) or term.value <= 0 or reduce_term(term) == term:
+def check_calculated_term(stated: Term | EffectiveDate | None, expiry: date) -> Problem | None:
+    """A term that the calculator rounds to whole years of months is reduced, and gets a notice."""
+    if not isinstance(stated, EffectiveDate) or expiry <= stated.day:
         return None
-    return problem("inferred", what=f"That the term of contract stays {term.value} {term.unit}")
+    term = term_between(stated.day, expiry)
+    if reduce_term(term) == term:
+        return None
+    what = f"That a calculated term of contract of {term.value} {term.unit} is reduced"
+    return problem("inferred", what=what)
 
 
 def check_one_term(
@@ -63,6 +66,13 @@ def check_one_term(
     if tenor and effective:
         return problem("term_stated_twice")
     return problem("no_term_of_contract") if leg and not (tenor or effective) else None
+
+
+def check_term_is_stated(tenor: Term | None, effective: EffectiveDate | None) -> Problem | None:
+    """The term of contract is a tenor or an effective date, and not both."""
+    if tenor and effective:
+        return problem("term_stated_twice")
+    return None if tenor or effective else problem("term_not_stated")
 
 
 def term_from_dates(stated: Stated, expiry: date) -> tuple[Stated, date]:

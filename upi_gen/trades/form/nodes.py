@@ -1,5 +1,6 @@
 """A product's request as a form: each place in its nested JSON, and the column that fills it."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -29,6 +30,8 @@ class Section:
     """A JSON object."""
 
     members: dict[str, tuple[Member, "Node"]]
+    shared: frozenset[Column] = frozenset()
+    """Columns that a rival branch has too. They choose neither, so `columns` lacks them."""
 
     def box(self, key: str) -> Box | None:
         _, node = self.members.get(key, (None, None))
@@ -36,7 +39,8 @@ class Section:
 
     @cached_property
     def columns(self) -> frozenset[Column]:
-        return frozenset(column for _, node in self.members.values() for column in node.columns)
+        inner = frozenset(column for _, node in self.members.values() for column in node.columns)
+        return inner - self.shared
 
     @cached_property
     def identifiers(self) -> dict[str, tuple[Box, Box]]:
@@ -88,7 +92,7 @@ class Fork:
 
     @cached_property
     def columns(self) -> frozenset[Column]:
-        inner = (branch.columns for branch in self.sections.values())
+        inner = (branch.columns | branch.shared for branch in self.sections.values())
         return frozenset(self.chooser).union(*inner)
 
 
@@ -188,7 +192,7 @@ class _Builder:
             words.add(spelling, title)
         chooser = self._columns(block, name, levels[0].name if levels else None)
         is_keyed = any(isinstance(each, Kind) or not each.members[1:] for each in shape.branches)
-        return Fork(chooser if is_keyed else (), branches, words)
+        return Fork(chooser, branches, words) if is_keyed else Fork((), _apart(branches), words)
 
     def _columns(self, block: str, name: str, record_name: str | None) -> tuple[Column, ...]:
         """A record name counts only where it can mean no other field."""
@@ -208,8 +212,17 @@ class _Builder:
                 self._survey(member.shape, _block(shape, member, block))
 
 
+def _apart(branches: dict[str, Section | str]) -> dict[str, Section | str]:
+    sections = {name: each for name, each in branches.items() if isinstance(each, Section)}
+    counts = Counter(column for each in sections.values() for column in each.columns)
+    return branches | {
+        name: Section(each.members, frozenset(own for own in each.columns if counts[own] > 1))
+        for name, each in sections.items()
+    }
+
+
 def _block(holder: Object, member: Member, block: str) -> str:
-    opens = holder.at_least_one and isinstance(member.shape, Object)
+    opens = holder.at_least_one and all(isinstance(each.shape, Object) for each in holder.members)
     return block or (member.name if opens else "")
 
 

@@ -62,11 +62,11 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     commodity_name = words(
         attributes.commodity.base_product, attributes.commodity.additional_sub_product
     )
-    short_name = f"NA/Fwd {commodity_name}"
+    stem = f"NA/Fwd {commodity_name}"
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         underlying_asset_type=underlying_asset_type,
         cfi_delivery_type=cfi_delivery_type,

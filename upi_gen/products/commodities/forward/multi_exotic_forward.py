@@ -53,10 +53,10 @@ def normalize(request: Request, reference: Reference) -> Request:
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     cfi_delivery_type = lookups.DELIVERIES[attributes.delivery_type]
     classification_type = f"JTMX{cfi.JT5[attributes.trigger]}{cfi.JT6[cfi_delivery_type]}"
-    short_name = f"NA/Fwd {attributes.base_product}"
+    stem = f"NA/Fwd {attributes.base_product}"
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name="Basket",
         underlier_characteristic="Basket",
         underlying_asset_type="Other",

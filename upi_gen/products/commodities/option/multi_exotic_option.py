@@ -66,12 +66,12 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     )
     cfi_delivery_type = lookups.OPTION_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"HTQ{cfi.HT4[cfi_option_style_and_type]}{cfi.HT5[attributes.valuation]}{cfi.HT6[cfi_delivery_type]}"
-    short_name = words(
+    stem = words(
         "NA/O", attributes.base_product, lookups.LONG_OPTION_TYPE_NAMES.get(attributes.option_type)
     )
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name="Basket",
         underlier_characteristic="Basket",
         underlying_asset_type="Multi Commodity",

@@ -74,11 +74,11 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     commodity_name = words(
         attributes.commodity.base_product, attributes.commodity.additional_sub_product
     )
-    short_name = f"NA/O {commodity_name} {lookups.LONG_OPTION_TYPE_NAMES[attributes.option_type]}"
+    stem = f"NA/O {commodity_name} {lookups.LONG_OPTION_TYPE_NAMES[attributes.option_type]}"
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         underlying_asset_type=underlying_asset_type,
         cfi_option_style_and_type=cfi_option_style_and_type,

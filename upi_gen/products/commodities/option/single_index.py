@@ -66,13 +66,13 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     cfi_option_style_and_type = f"{lookups.STYLE_WORDS[attributes.exercise_style]}-{lookups.OPTION_TYPE_WORDS[attributes.option_type]}"
     cfi_delivery_type = lookups.OPTION_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"HTI{cfi.HT4[cfi_option_style_and_type]}{cfi.HT5[attributes.valuation]}{cfi.HT6[cfi_delivery_type]}"
-    short_name = (
+    stem = (
         f"NA/O {attributes.base_product} {lookups.LONG_OPTION_TYPE_NAMES[attributes.option_type]}"
     )
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         underlying_asset_type="Index",
         cfi_option_style_and_type=cfi_option_style_and_type,

@@ -65,11 +65,11 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     cfi_option_style_and_type = f"{lookups.STYLE_WORDS[attributes.exercise_style]}-{lookups.OPTION_TYPE_WORDS[attributes.option_type]}"
     cfi_delivery_type = lookups.OPTION_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"HT{cfi.HT3[underlying_asset_type]}{cfi.HT4[cfi_option_style_and_type]}{cfi.HT5[attributes.valuation]}{cfi.HT6[cfi_delivery_type]}"
-    short_name = f"NA/O Swt {lookups.LONG_OPTION_TYPE_NAMES[attributes.option_type]}"
+    stem = f"NA/O Swt {lookups.LONG_OPTION_TYPE_NAMES[attributes.option_type]}"
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         underlying_asset_type=underlying_asset_type,
         cfi_option_style_and_type=cfi_option_style_and_type,
@@ -108,7 +108,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "inferred", "Annex 5"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 5 §4.7"),
+        DerivedField("short_name", "ShortName", "inferred", "Annex 5 §4.5"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "inferred", "Annex 5 §4.7"),
         DerivedField(

@@ -53,10 +53,10 @@ def normalize(request: Request, reference: Reference) -> Request:
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     cfi_delivery_type = lookups.SWAP_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"STQ{cfi.ST4[attributes.trigger]}X{cfi.ST6[cfi_delivery_type]}"
-    short_name = f"NA/Swap {attributes.base_product}"
+    stem = f"NA/Swap {attributes.base_product}"
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name="Basket",
         underlier_characteristic="Basket",
         underlying_asset_type="Multi Commodity",

@@ -58,11 +58,11 @@ def normalize(request: Request, reference: Reference) -> Request:
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     cfi_delivery_type = lookups.SWAP_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"STI{cfi.ST4[attributes.trigger]}X{cfi.ST6[cfi_delivery_type]}"
-    short_name = f"NA/Swap {attributes.base_product}"
+    stem = f"NA/Swap {attributes.base_product}"
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         underlying_asset_type="Index",
         cfi_delivery_type=cfi_delivery_type,

@@ -76,11 +76,11 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     )
     cfi_delivery_type = lookups.OPTION_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"HC{cfi.HC3[attributes.underlying.asset_type]}{cfi.HC4[cfi_option_style_and_type]}{cfi.HC5[attributes.valuation]}{cfi.HC6[cfi_delivery_type]}"
-    seniority = seniority_of(attributes.underlying.underlier)
+    rank = seniority_of(attributes.underlying.underlier)
     short_name = words(
         "NA/CDS Nstd",
         lookups.VALUATION_NAMES[attributes.valuation],
-        lookups.SENIORITY_NAMES.get(seniority),
+        lookups.SENIORITY_NAMES.get(rank),
     )
     underlier_name = name_of(attributes.underlying.underlier, reference)
     derived = Derived(
@@ -139,7 +139,7 @@ PRODUCT = Product(
             "issued",
             "Credit option form; issued records",
         ),
-        DerivedField("short_name", "ShortName", "document", "Credit option form"),
+        DerivedField("short_name", "ShortName", "issued", "Credit option form; Reported trades"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField(
             "cfi_option_style_and_type", "CFIOptionStyleandType", "issued", "issued records"

@@ -104,7 +104,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 2"),
-        DerivedField("short_name", "ShortName", "issued", "issued records"),
+        DerivedField("short_name", "ShortName", "issued", "Reported trades"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 2 §3.2"),
         DerivedField("underlying_issuer_type", "UnderlyingIssuerType", "document", "Annex 2 §3.2"),

@@ -9,7 +9,6 @@ from upi_gen.products import lists
 from upi_gen.products.credit.parts import OBLIGOR
 from upi_gen.products.parts import MAPPED_UNDERLIER_STEPS
 from upi_gen.reference import Reference
-from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import map_to_isin
 from upi_gen.values import LegalEntity, Security
@@ -77,7 +76,7 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
         return_or_payout_trigger="Credit Default",
         cfi_delivery_type=cfi_delivery_type,
     )
-    return Record(1, attributes, derived), inferred("ShortName")
+    return Record(1, attributes, derived), ()
 
 
 PRODUCT = Product(
@@ -100,7 +99,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 2"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 2 §3.6"),
+        DerivedField("short_name", "ShortName", "issued", "Annex 2 §3.6; Reported trades"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 2 §3.6"),
         DerivedField("return_or_payout_trigger", "ReturnorPayoutTrigger", "document", "Annex 2"),

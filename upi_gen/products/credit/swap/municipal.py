@@ -9,7 +9,6 @@ from upi_gen.products import lists
 from upi_gen.products.credit.parts import OBLIGOR
 from upi_gen.products.parts import MAPPED_UNDERLIER_STEPS
 from upi_gen.reference import Reference
-from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import map_to_isin
 from upi_gen.values import LegalEntity, Security
@@ -79,7 +78,7 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
         return_or_payout_trigger="Credit Default",
         cfi_delivery_type=cfi_delivery_type,
     )
-    return Record(1, attributes, derived), inferred("ShortName")
+    return Record(1, attributes, derived), ()
 
 
 PRODUCT = Product(
@@ -105,7 +104,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 2"),
-        DerivedField("short_name", "ShortName", "inferred", "issued records"),
+        DerivedField("short_name", "ShortName", "issued", "Reported trades"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 2 §3.2"),
         DerivedField("underlying_issuer_type", "UnderlyingIssuerType", "document", "Annex 2 §3.3"),

@@ -67,21 +67,24 @@ def normalize(request: Request, reference: Reference) -> Request:
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     cfi_delivery_type = lookups.CREDIT_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"SC{cfi.SC3[attributes.underlying.asset_type]}{cfi.SC4[attributes.trigger]}{cfi.SC5[attributes.issuer.type]}{cfi.SC6[cfi_delivery_type]}"
-    seniority = seniority_of(attributes.underlying.underlier)
-    short_name = words(
+    rank = seniority_of(attributes.underlying.underlier)
+    stem = words(
         "NA/CDS",
         lookups.ISSUER_NAMES[attributes.issuer.type],
         lookups.CREDIT_ASSET_NAMES[attributes.underlying.asset_type],
-        lookups.SENIORITY_NAMES.get(seniority),
+        lookups.SENIORITY_NAMES.get(rank),
     )
     underlier_name = name_of(attributes.underlying.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         cfi_delivery_type=cfi_delivery_type,
     )
-    return Record(1, attributes, derived), inferred("ShortName")
+    notices: tuple[Problem, ...] = ()
+    if stem not in lookups.REPORTED_NAMES:
+        notices += inferred("ShortName")
+    return Record(1, attributes, derived), notices
 
 
 PRODUCT = Product(
@@ -107,7 +110,13 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 2"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 6 §3.4"),
+        DerivedField(
+            "short_name",
+            "ShortName",
+            "issued",
+            "Reported trades; Annex 6 §3.4",
+            sometimes_inferred=True,
+        ),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("cfi_delivery_type", "CFIDeliveryType", "document", "Annex 2 §3.2"),
     ),

@@ -10,9 +10,9 @@ from upi_gen.products.credit.parts import INDEX_TERM_STEPS, TOTAL_RETURN_UNDERLI
 from upi_gen.products.parts import MAPPED_UNDERLIER_STEPS
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
-from upi_gen.rules.names import name_of, words
+from upi_gen.rules.names import name_of
 from upi_gen.rules.terms import reduce_terms
-from upi_gen.rules.underliers import map_to_isin, seniority_of
+from upi_gen.rules.underliers import map_to_isin
 from upi_gen.values import CreditIndex, Debt, ProprietaryCreditIndex
 from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
@@ -60,12 +60,7 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     underlying_asset_type = "Single Name" if isinstance(attributes.underlier, Debt) else "Index"
     cfi_delivery_type = lookups.CREDIT_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"SC{cfi.SC3[underlying_asset_type]}TC{cfi.SC6[cfi_delivery_type]}"
-    seniority = seniority_of(attributes.underlier)
-    short_name = words(
-        "NA/CDS Corp",
-        lookups.CREDIT_ASSET_NAMES[underlying_asset_type],
-        lookups.SENIORITY_NAMES.get(seniority),
-    )
+    short_name = "NA/CDS Corp SN" if isinstance(attributes.underlier, Debt) else "NA/CDS Corp Idx"
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
@@ -76,9 +71,9 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
         return_or_payout_trigger="Total Return",
         cfi_delivery_type=cfi_delivery_type,
     )
-    notices = inferred("ShortName")
-    if isinstance(attributes.underlier, Debt):
-        notices += inferred("ClassificationType", "UnderlyingAssetType")
+    notices: tuple[Problem, ...] = ()
+    if not isinstance(attributes.underlier, Debt):
+        notices += inferred("ShortName")
     return Record(1, attributes, derived), notices
 
 
@@ -97,21 +92,17 @@ PRODUCT = Product(
     record=Record,
     derived=Derived,
     derived_fields=(
+        DerivedField("classification_type", "ClassificationType", "document", "Annex 2"),
         DerivedField(
-            "classification_type",
-            "ClassificationType",
-            "document",
-            "Annex 2",
+            "short_name",
+            "ShortName",
+            "issued",
+            "Reported trades; FIRDS; Annex 2 §3.9",
             sometimes_inferred=True,
         ),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 2 §3.9"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField(
-            "underlying_asset_type",
-            "UnderlyingAssetType",
-            "document",
-            "Annex 2 §3.9",
-            sometimes_inferred=True,
+            "underlying_asset_type", "UnderlyingAssetType", "document", "FIRDS; Annex 2 §3.9"
         ),
         DerivedField("underlying_issuer_type", "UnderlyingIssuerType", "document", "Annex 2 §3.9"),
         DerivedField(

@@ -61,11 +61,11 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     template_version = 1 if isinstance(attributes.underlying.underlier, EquityIndex) else 2
     cfi_delivery_type = lookups.DELIVERIES[attributes.delivery_type]
     classification_type = f"JE{cfi.JE3[attributes.underlying.asset_type]}X{cfi.JE5[attributes.trigger]}{cfi.JE6[cfi_delivery_type]}"
-    short_name = f"NA/Fwd Nstd {lookups.EQUITY_ASSET_NAMES[attributes.underlying.asset_type]}"
+    stem = f"NA/Fwd Nstd {lookups.EQUITY_ASSET_NAMES[attributes.underlying.asset_type]}"
     underlier_name = name_of(attributes.underlying.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         cfi_delivery_type=cfi_delivery_type,
     )
@@ -91,7 +91,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "FIRDS"),
+        DerivedField("short_name", "ShortName", "inferred", "Annex 4; FIRDS"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("cfi_delivery_type", "CFIDeliveryType", "issued", "issued records"),
     ),

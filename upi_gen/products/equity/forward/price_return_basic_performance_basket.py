@@ -49,10 +49,10 @@ def normalize(request: Request, reference: Reference) -> Request:
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     cfi_delivery_type = lookups.DELIVERIES[attributes.delivery_type]
     classification_type = f"JEBX{cfi.JE5[attributes.trigger]}{cfi.JE6[cfi_delivery_type]}"
-    short_name = f"NA/Fwd Bskt {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
+    stem = f"NA/Fwd Bskt {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name="Basket",
         underlying_asset_type="Basket",
         cfi_delivery_type=cfi_delivery_type,
@@ -80,7 +80,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 4"),
+        DerivedField("short_name", "ShortName", "inferred", "Annex 4; FIRDS"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 4"),
         DerivedField("cfi_delivery_type", "CFIDeliveryType", "issued", "issued records"),

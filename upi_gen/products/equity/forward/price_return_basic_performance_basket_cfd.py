@@ -70,7 +70,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 4"),
+        DerivedField("short_name", "ShortName", "inferred", "Annex 4; FIRDS"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 4"),
         DerivedField(

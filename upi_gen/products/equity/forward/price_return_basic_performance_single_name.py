@@ -60,11 +60,11 @@ def normalize(request: Request, reference: Reference) -> Request:
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     cfi_delivery_type = lookups.DELIVERIES[attributes.delivery_type]
     classification_type = f"JESX{cfi.JE5[attributes.trigger]}{cfi.JE6[cfi_delivery_type]}"
-    short_name = f"NA/Fwd Sgle Stk {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
+    stem = f"NA/Fwd Sgle Stk {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         underlying_asset_type="Single Stock",
         cfi_delivery_type=cfi_delivery_type,
@@ -94,7 +94,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 4"),
+        DerivedField("short_name", "ShortName", "inferred", "Annex 4; FIRDS"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 4"),
         DerivedField("cfi_delivery_type", "CFIDeliveryType", "issued", "issued records"),

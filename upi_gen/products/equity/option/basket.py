@@ -57,10 +57,10 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     cfi_option_style_and_type = f"{lookups.STYLE_WORDS[attributes.exercise_style]}-{lookups.OPTION_TYPE_WORDS[attributes.option_type]}"
     cfi_delivery_type = lookups.OPTION_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"HEB{cfi.HE4[cfi_option_style_and_type]}{cfi.HE5[attributes.valuation]}{cfi.HE6[cfi_delivery_type]}"
-    short_name = f"NA/O Bskt {lookups.OPTION_TYPE_NAMES[attributes.option_type]} {lookups.STYLE_NAMES[attributes.exercise_style]}"
+    stem = f"NA/O Bskt {lookups.LONG_OPTION_TYPE_NAMES[attributes.option_type]} {lookups.STYLE_NAMES[attributes.exercise_style]}"
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name="Basket",
         underlying_asset_type="Basket",
         cfi_option_style_and_type=cfi_option_style_and_type,
@@ -96,7 +96,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 4 §3.21"),
+        DerivedField("short_name", "ShortName", "inferred", "FIRDS"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 4"),
         DerivedField(

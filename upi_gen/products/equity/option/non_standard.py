@@ -77,7 +77,7 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     )
     cfi_delivery_type = lookups.OPTION_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"HE{cfi.HE3[attributes.underlying.asset_type]}{cfi.HE4[cfi_option_style_and_type]}{cfi.HE5[attributes.valuation]}{cfi.HE6[cfi_delivery_type]}"
-    short_name = words(
+    stem = words(
         "NA/O",
         lookups.EQUITY_ASSET_NAMES[attributes.underlying.asset_type],
         lookups.LONG_OPTION_TYPE_NAMES.get(attributes.option_type),
@@ -86,7 +86,7 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     underlier_name = name_of(attributes.underlying.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         cfi_option_style_and_type=cfi_option_style_and_type,
         cfi_delivery_type=cfi_delivery_type,
@@ -132,7 +132,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 6 §3.9"),
+        DerivedField("short_name", "ShortName", "inferred", "FIRDS"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField(
             "cfi_option_style_and_type", "CFIOptionStyleandType", "issued", "issued records"

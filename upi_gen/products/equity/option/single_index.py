@@ -72,11 +72,11 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     cfi_option_style_and_type = f"{lookups.STYLE_WORDS[attributes.exercise_style]}-{lookups.OPTION_TYPE_WORDS[attributes.option_type]}"
     cfi_delivery_type = lookups.OPTION_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"HEI{cfi.HE4[cfi_option_style_and_type]}{cfi.HE5[attributes.valuation]}{cfi.HE6[cfi_delivery_type]}"
-    short_name = f"NA/O Idx {lookups.OPTION_TYPE_NAMES[attributes.option_type]} {lookups.STYLE_NAMES[attributes.exercise_style]}"
+    stem = f"NA/O Idx {lookups.LONG_OPTION_TYPE_NAMES[attributes.option_type]} {lookups.STYLE_NAMES[attributes.exercise_style]}"
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         underlying_asset_type="Index",
         cfi_option_style_and_type=cfi_option_style_and_type,
@@ -114,7 +114,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 4 §3.21"),
+        DerivedField("short_name", "ShortName", "inferred", "FIRDS"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 4"),
         DerivedField(

@@ -61,11 +61,11 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     template_version = 1 if isinstance(attributes.underlying.underlier, EquityIndex) else 2
     cfi_delivery_type = lookups.SWAP_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"SE{cfi.SE3[attributes.underlying.asset_type]}{cfi.SE4[attributes.trigger]}X{cfi.SE6[cfi_delivery_type]}"
-    short_name = f"NA/Swaps Nstd {lookups.EQUITY_ASSET_NAMES[attributes.underlying.asset_type]}"
+    stem = f"NA/Swaps Nstd {lookups.EQUITY_ASSET_NAMES[attributes.underlying.asset_type]}"
     underlier_name = name_of(attributes.underlying.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         cfi_delivery_type=cfi_delivery_type,
     )
@@ -94,7 +94,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 6 §3.8"),
+        DerivedField("short_name", "ShortName", "inferred", "Annex 4"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("cfi_delivery_type", "CFIDeliveryType", "document", "templates"),
     ),

@@ -60,11 +60,11 @@ def normalize(request: Request, reference: Reference) -> Request:
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     cfi_delivery_type = lookups.SWAP_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"SEM{cfi.SE4[attributes.trigger]}X{cfi.SE6[cfi_delivery_type]}"
-    short_name = f"NA/Swaps Oth {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
+    stem = f"NA/Swaps Oth {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         underlying_asset_type="Other",
         cfi_delivery_type=cfi_delivery_type,

@@ -60,16 +60,22 @@ def normalize(request: Request, reference: Reference) -> Request:
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     cfi_delivery_type = lookups.SWAP_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"SES{cfi.SE4[attributes.trigger]}X{cfi.SE6[cfi_delivery_type]}"
-    short_name = f"NA/Swaps SStk {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
+    stem = f"NA/Swaps SStk {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         underlying_asset_type="Single Stock",
         cfi_delivery_type=cfi_delivery_type,
     )
-    return Record(2, attributes, derived), inferred("ShortName")
+    notices: tuple[Problem, ...] = ()
+    if (
+        stem in lookups.REPORTED_NAMES
+        and attributes.trigger in lookups.EQUITY_TRIGGER_NAMES_INFERRED
+    ) or stem not in lookups.REPORTED_NAMES:
+        notices += inferred("ShortName")
+    return Record(2, attributes, derived), notices
 
 
 PRODUCT = Product(
@@ -94,7 +100,9 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 4 (UAT) §3.18"),
+        DerivedField(
+            "short_name", "ShortName", "issued", "Reported trades; Annex 4", sometimes_inferred=True
+        ),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 4"),
         DerivedField("cfi_delivery_type", "CFIDeliveryType", "document", "templates"),

@@ -49,15 +49,21 @@ def normalize(request: Request, reference: Reference) -> Request:
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     cfi_delivery_type = lookups.SWAP_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"SEB{cfi.SE4[attributes.trigger]}X{cfi.SE6[cfi_delivery_type]}"
-    short_name = f"NA/Swaps Bskt {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
+    stem = f"NA/Swaps Bskt {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name="Basket",
         underlying_asset_type="Basket",
         cfi_delivery_type=cfi_delivery_type,
     )
-    return Record(2, attributes, derived), inferred("ShortName")
+    notices: tuple[Problem, ...] = ()
+    if (
+        stem in lookups.REPORTED_NAMES
+        and attributes.trigger in lookups.EQUITY_TRIGGER_NAMES_INFERRED
+    ) or stem not in lookups.REPORTED_NAMES:
+        notices += inferred("ShortName")
+    return Record(2, attributes, derived), notices
 
 
 PRODUCT = Product(
@@ -68,7 +74,7 @@ PRODUCT = Product(
         (
             Field(
                 "trigger",
-                lists.PRICE_RETURN_TRIGGERS,
+                lists.BASKET_RETURN_TRIGGERS,
                 "ReturnorPayoutTrigger",
                 "ReturnorPayoutTrigger",
             ),
@@ -80,7 +86,9 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 4"),
+        DerivedField(
+            "short_name", "ShortName", "issued", "Reported trades; Annex 4", sometimes_inferred=True
+        ),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 4"),
         DerivedField("cfi_delivery_type", "CFIDeliveryType", "document", "templates"),

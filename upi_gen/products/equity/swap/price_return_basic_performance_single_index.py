@@ -60,11 +60,11 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
     template_version = 1 if isinstance(attributes.underlier, EquityIndex) else 2
     cfi_delivery_type = lookups.SWAP_DELIVERY_WORDS[attributes.delivery_type]
     classification_type = f"SEI{cfi.SE4[attributes.trigger]}X{cfi.SE6[cfi_delivery_type]}"
-    short_name = f"NA/Swaps Idx {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
+    stem = f"NA/Swaps Idx {lookups.EQUITY_TRIGGER_NAMES[attributes.trigger]}"
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
-        short_name=short_name,
+        short_name=stem,
         underlier_name=underlier_name,
         underlying_asset_type="Index",
         cfi_delivery_type=cfi_delivery_type,
@@ -81,7 +81,7 @@ PRODUCT = Product(
             Field("underlier", EQUITY_INDEX, "Underlying", "Underlying"),
             Field(
                 "trigger",
-                lists.PRICE_RETURN_TRIGGERS,
+                lists.INDEX_RETURN_TRIGGERS,
                 "ReturnorPayoutTrigger",
                 "ReturnorPayoutTrigger",
             ),

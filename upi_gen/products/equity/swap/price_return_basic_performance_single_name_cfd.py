@@ -9,7 +9,6 @@ from upi_gen.products import lists
 from upi_gen.products.equity.parts import SHARE
 from upi_gen.products.parts import MAPPED_UNDERLIER_STEPS
 from upi_gen.reference import Reference
-from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import name_of
 from upi_gen.rules.underliers import map_to_isin
 from upi_gen.values import Security
@@ -65,7 +64,7 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
         return_or_payout_trigger="Contract for Difference (CFD)",
         cfi_delivery_type=cfi_delivery_type,
     )
-    return Record(2, attributes, derived), inferred("ShortName")
+    return Record(2, attributes, derived), ()
 
 
 PRODUCT = Product(
@@ -84,7 +83,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "document", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 4"),
+        DerivedField("short_name", "ShortName", "issued", "Reported trades"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 4"),
         DerivedField(

@@ -86,7 +86,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "inferred", "Annex 4"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 4"),
+        DerivedField("short_name", "ShortName", "inferred", "Reported trades"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
         DerivedField("underlying_asset_type", "UnderlyingAssetType", "inferred", "Annex 4 §3.2"),
         DerivedField(

@@ -5,10 +5,13 @@ from attrs import frozen
 
 from upi_gen.products import lists
 from upi_gen.products.other.blocks.parts import CROSS_ASSET_RATES_CHECKS
-from upi_gen.products.parts import LEGS_BY_CURRENCY_STEPS, NAMED_LEGS_CHECKS
+from upi_gen.products.parts import (
+    LEGS_BY_CURRENCY_STEPS,
+    NAMED_LEGS_CHECKS,
+    ONE_OR_TWO_CURRENCIES_CHECKS,
+)
 from upi_gen.products.rates.parts import (
     ONE_LEG_STEPS,
-    ONE_OR_TWO_CURRENCIES_CHECKS,
     OTHER_LEG_RATE_OR_BASKET,
     OTHER_LEG_STEPS,
     RATE_OR_BASKET,

@@ -9,6 +9,7 @@ from upi_gen.products.other.parts import CLASSIFICATION
 from upi_gen.reference import Reference
 from upi_gen.rules.cfi import cfi_of
 from upi_gen.rules.evidence import inferred
+from upi_gen.rules.names import words
 from upi_gen.values import Classification
 from upi_gen.wire.layout import Field, Part
 from upi_gen.wire.product import DerivedField, Header, Product, ProductRecord, ProductRequest
@@ -44,8 +45,36 @@ def normalize(request: Request, reference: Reference) -> Request:
 
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     classification_type = cfi_of(attributes.classification, lookups.CFI_GROUPS)
-    derived = Derived(classification_type=classification_type, short_name="NA/Oth Undefined")
-    return Record(1, attributes, derived), inferred("ClassificationType", "ShortName")
+    stem = words(
+        f"NA/{lookups.GROUP_NAMES[attributes.classification.group]}",
+        lookups.CATEGORY_NAMES[attributes.classification.category],
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.asset_type),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.notional_schedule),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.option_style_and_type),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.trigger),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.single_or_multi_currency),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.issuer_type),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.valuation),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.delivery_type),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.further_grouping),
+    )
+    derived = Derived(classification_type=classification_type, short_name=stem)
+    notices = inferred("ClassificationType")
+    if (
+        attributes.classification.group in lookups.GROUP_NAMES_INFERRED
+        or attributes.classification.category in lookups.CATEGORY_NAMES_INFERRED
+        or attributes.classification.asset_type in lookups.CLASSIFICATION_NAMES_INFERRED
+        or attributes.classification.notional_schedule in lookups.CLASSIFICATION_NAMES_INFERRED
+        or attributes.classification.option_style_and_type in lookups.CLASSIFICATION_NAMES_INFERRED
+        or attributes.classification.trigger in lookups.CLASSIFICATION_NAMES_INFERRED
+        or attributes.classification.single_or_multi_currency
+        in lookups.CLASSIFICATION_NAMES_INFERRED
+        or attributes.classification.issuer_type in lookups.CLASSIFICATION_NAMES_INFERRED
+        or attributes.classification.valuation in lookups.CLASSIFICATION_NAMES_INFERRED
+        or attributes.classification.delivery_type in lookups.CLASSIFICATION_NAMES_INFERRED
+    ):
+        notices += inferred("ShortName")
+    return Record(1, attributes, derived), notices
 
 
 PRODUCT = Product(
@@ -56,7 +85,9 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "inferred", "CFI 2015"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 6 §3.13"),
+        DerivedField(
+            "short_name", "ShortName", "issued", "Reported trades", sometimes_inferred=True
+        ),
     ),
     versions=(1,),
     normalize=normalize,

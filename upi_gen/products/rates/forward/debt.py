@@ -65,7 +65,7 @@ def normalize(request: Request, reference: Reference) -> Request:
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     cfi_delivery_type = lookups.DELIVERIES[attributes.delivery_type]
     classification_type = f"JRMX{cfi.JR5[attributes.trigger]}{cfi.JR6[cfi_delivery_type]}"
-    short_name = f"NA/Fwd Debt {attributes.notional_currency}"
+    short_name = f"NA/Fwd Dbt Oth {attributes.notional_currency}"
     underlier_name = name_of(attributes.underlier, reference)
     derived = Derived(
         classification_type=classification_type,
@@ -74,9 +74,10 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
         underlying_asset_type="Other",
         cfi_delivery_type=cfi_delivery_type,
     )
-    return Record(1, attributes, derived), inferred(
-        "ClassificationType", "ShortName", "UnderlyingAssetType"
-    )
+    notices: tuple[Problem, ...] = ()
+    if attributes.trigger in cfi.JR5_INFERRED:
+        notices += inferred("ClassificationType")
+    return Record(1, attributes, derived), notices
 
 
 PRODUCT = Product(
@@ -101,10 +102,16 @@ PRODUCT = Product(
     record=Record,
     derived=Derived,
     derived_fields=(
-        DerivedField("classification_type", "ClassificationType", "inferred", "issued records"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 1 §3.16"),
+        DerivedField(
+            "classification_type",
+            "ClassificationType",
+            "issued",
+            "issued records",
+            sometimes_inferred=True,
+        ),
+        DerivedField("short_name", "ShortName", "issued", "Annex 1 §3.25; Reported trades"),
         DerivedField("underlier_name", "UnderlierName", "document", "Rules v5 §5.4"),
-        DerivedField("underlying_asset_type", "UnderlyingAssetType", "inferred", "Annex 1 §3.21"),
+        DerivedField("underlying_asset_type", "UnderlyingAssetType", "document", "Annex 1 §3.25"),
         DerivedField("cfi_delivery_type", "CFIDeliveryType", "issued", "issued records"),
     ),
     versions=(1,),

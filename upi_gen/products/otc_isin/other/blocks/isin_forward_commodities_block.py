@@ -5,17 +5,17 @@ from attrs import frozen
 
 from upi_gen.codes import Trigger
 from upi_gen.products import lists
-from upi_gen.products.otc_isin.other.blocks.parts import (
-    CONTRACT_COMMODITIES_CHECKS,
-    LISTED_PRICES_CHECKS,
-    LISTED_PRICES_STEPS,
+from upi_gen.products.otc_isin.commodities.parts import (
+    OTC_ISIN_COMMODITY,
+    OTC_ISIN_CONTRACT_COMMODITIES_CHECKS,
+    OTC_ISIN_LISTED_PRICES_CHECKS,
+    OTC_ISIN_LISTED_PRICES_STEPS,
 )
-from upi_gen.products.otc_isin.other.parts import (
-    COMMODITY_WITH_BLANKS,
-    LISTED_INDICES_CHECKS,
-    LISTED_INDICES_STEPS,
-    LISTED_PROPRIETARY_CHECKS,
-    LISTED_PROPRIETARY_STEPS,
+from upi_gen.products.otc_isin.parts import (
+    OTC_ISIN_LISTED_INDICES_CHECKS,
+    OTC_ISIN_LISTED_INDICES_STEPS,
+    OTC_ISIN_LISTED_PROPRIETARY_CHECKS,
+    OTC_ISIN_LISTED_PROPRIETARY_STEPS,
 )
 from upi_gen.products.other.blocks import forward_commodities_block
 from upi_gen.reference import Reference
@@ -34,7 +34,7 @@ class Commodities:
         indices: The index or rate, by its name in the DSB's list. Takes one or more, each one of the DSB's commodity indices.
         proprietary_indices: A proprietary index, by the name that its sponsor registered. Takes one or more.
         prices: The rate or commodity price, by its name in the DSB's list. Takes one or more, each one of the DSB's commodity prices.
-        commodity: The top level of the commodity tree. Takes a place in the commodity tree, recorded with every level.
+        commodity: The top level of the commodity tree. Takes a place in the commodity tree.
         transaction_type: The kind of commodity trade, in the codes of MiFIR's RTS 23. Takes FUTR, OPTN, TAPO, SWAP, MINI, OTCT, ORIT, CRCK, DIFF or OTHR.
         final_price_type: Who publishes the commodity's final price, in the codes of MiFIR's RTS 23. Takes ARGM, BLTC, EXOF, GBCL, IHSM, PLAT or OTHR.
         trigger: What the payout follows. Takes FORWARD_PRICE_OF_UNDERLYING_INSTRUMENT or CONTRACT_FOR_DIFFERENCE_CFD.
@@ -49,7 +49,7 @@ class Commodities:
     prices: tuple[str, ...] | None = None
     """The rate or commodity price, by its name in the DSB's list. Takes one or more, each one of the DSB's commodity prices."""
     commodity: Commodity
-    """The top level of the commodity tree. Takes a place in the commodity tree, recorded with every level."""
+    """The top level of the commodity tree. Takes a place in the commodity tree."""
     transaction_type: str
     """The kind of commodity trade, in the codes of MiFIR's RTS 23. Takes FUTR, OPTN, TAPO, SWAP, MINI, OTCT, ORIT, CRCK, DIFF or OTHR."""
     final_price_type: str
@@ -108,7 +108,7 @@ LAYOUT = Part(
             "Underlying/ReferenceRate",
             presence="at least one",
         ),
-        Field("commodity", COMMODITY_WITH_BLANKS, "BaseProduct", ""),
+        Field("commodity", OTC_ISIN_COMMODITY, "BaseProduct", ""),
         Field("transaction_type", lists.TRANSACTION_TYPES, "TransactionType", "TransactionType"),
         Field("final_price_type", lists.FINAL_PRICE_TYPES, "FinalPriceType", "FinalPriceType"),
         Field(
@@ -119,11 +119,15 @@ LAYOUT = Part(
         ),
     ),
     checks=(
-        *LISTED_INDICES_CHECKS,
-        *LISTED_PROPRIETARY_CHECKS,
-        *LISTED_PRICES_CHECKS,
-        *CONTRACT_COMMODITIES_CHECKS,
+        *OTC_ISIN_LISTED_INDICES_CHECKS,
+        *OTC_ISIN_LISTED_PROPRIETARY_CHECKS,
+        *OTC_ISIN_LISTED_PRICES_CHECKS,
+        *OTC_ISIN_CONTRACT_COMMODITIES_CHECKS,
     ),
-    steps=(*LISTED_INDICES_STEPS, *LISTED_PROPRIETARY_STEPS, *LISTED_PRICES_STEPS),
+    steps=(
+        *OTC_ISIN_LISTED_INDICES_STEPS,
+        *OTC_ISIN_LISTED_PROPRIETARY_STEPS,
+        *OTC_ISIN_LISTED_PRICES_STEPS,
+    ),
     block=True,
 )

@@ -5,8 +5,11 @@ from attrs import frozen
 
 from upi_gen.codes import Trigger
 from upi_gen.products import lists
-from upi_gen.products.otc_isin.other.blocks.parts import CHECKED_ISINS_CHECKS
-from upi_gen.products.otc_isin.other.parts import LISTED_ISINS_CHECKS, LISTED_ISINS_STEPS
+from upi_gen.products.otc_isin.parts import (
+    OTC_ISIN_CHECKED_ISINS_CHECKS,
+    OTC_ISIN_LISTED_ISINS_CHECKS,
+    OTC_ISIN_LISTED_ISINS_STEPS,
+)
 from upi_gen.products.other.blocks import forward_credit_block
 from upi_gen.reference import Reference
 from upi_gen.rules.otc_isin.lists import sort_underliers
@@ -49,7 +52,7 @@ LAYOUT = Part(
             "ReturnorPayoutTrigger",
         ),
     ),
-    checks=(*LISTED_ISINS_CHECKS, *CHECKED_ISINS_CHECKS),
-    steps=LISTED_ISINS_STEPS,
+    checks=(*OTC_ISIN_LISTED_ISINS_CHECKS, *OTC_ISIN_CHECKED_ISINS_CHECKS),
+    steps=OTC_ISIN_LISTED_ISINS_STEPS,
     block=True,
 )

@@ -5,15 +5,13 @@ from attrs import frozen
 
 from upi_gen.codes import Trigger
 from upi_gen.products import lists
-from upi_gen.products.otc_isin.other.blocks.parts import (
-    CHECKED_ISINS_CHECKS,
-    CONTRACT_EQUITY_CHECKS,
-)
-from upi_gen.products.otc_isin.other.parts import (
-    LISTED_ISINS_CHECKS,
-    LISTED_ISINS_STEPS,
-    LISTED_PROPRIETARY_CHECKS,
-    LISTED_PROPRIETARY_STEPS,
+from upi_gen.products.otc_isin.equity.parts import OTC_ISIN_EQUITY_LISTS_CHECKS
+from upi_gen.products.otc_isin.parts import (
+    OTC_ISIN_CHECKED_ISINS_CHECKS,
+    OTC_ISIN_LISTED_ISINS_CHECKS,
+    OTC_ISIN_LISTED_ISINS_STEPS,
+    OTC_ISIN_LISTED_PROPRIETARY_CHECKS,
+    OTC_ISIN_LISTED_PROPRIETARY_STEPS,
 )
 from upi_gen.products.other.blocks import forward_equity_block
 from upi_gen.reference import Reference
@@ -72,11 +70,11 @@ LAYOUT = Part(
         Field("trigger", lists.FORWARD_TRIGGERS, "ReturnorPayoutTrigger", "ReturnorPayoutTrigger"),
     ),
     checks=(
-        *LISTED_ISINS_CHECKS,
-        *CHECKED_ISINS_CHECKS,
-        *LISTED_PROPRIETARY_CHECKS,
-        *CONTRACT_EQUITY_CHECKS,
+        *OTC_ISIN_LISTED_ISINS_CHECKS,
+        *OTC_ISIN_CHECKED_ISINS_CHECKS,
+        *OTC_ISIN_LISTED_PROPRIETARY_CHECKS,
+        *OTC_ISIN_EQUITY_LISTS_CHECKS,
     ),
-    steps=(*LISTED_ISINS_STEPS, *LISTED_PROPRIETARY_STEPS),
+    steps=(*OTC_ISIN_LISTED_ISINS_STEPS, *OTC_ISIN_LISTED_PROPRIETARY_STEPS),
     block=True,
 )

@@ -6,13 +6,13 @@ from attrs import frozen
 from upi_gen.codes import Trigger
 from upi_gen.otc_isin.values import EffectiveDate, RateSet
 from upi_gen.products import lists
-from upi_gen.products.otc_isin.other.blocks.parts import CHECKED_ISINS_CHECKS, TERM_OF_CONTRACT
-from upi_gen.products.otc_isin.other.parts import (
-    LISTED_ISINS_CHECKS,
-    LISTED_ISINS_STEPS,
-    LISTED_RATES_STEPS,
-    RATE_SET,
+from upi_gen.products.otc_isin.other.blocks.parts import TERM_OF_CONTRACT
+from upi_gen.products.otc_isin.parts import (
+    OTC_ISIN_CHECKED_ISINS_CHECKS,
+    OTC_ISIN_LISTED_ISINS_CHECKS,
+    OTC_ISIN_LISTED_ISINS_STEPS,
 )
+from upi_gen.products.otc_isin.rates.parts import OTC_ISIN_LISTED_RATES_STEPS, RATE_SET
 from upi_gen.products.other.blocks import forward_rates_block
 from upi_gen.reference import Reference
 from upi_gen.rules.otc_isin.lists import reduce_shared_term, sort_underliers
@@ -92,7 +92,7 @@ LAYOUT = Part(
             "ReturnorPayoutTrigger",
         ),
     ),
-    checks=(*LISTED_ISINS_CHECKS, *CHECKED_ISINS_CHECKS),
-    steps=(*LISTED_RATES_STEPS, *LISTED_ISINS_STEPS),
+    checks=(*OTC_ISIN_LISTED_ISINS_CHECKS, *OTC_ISIN_CHECKED_ISINS_CHECKS),
+    steps=(*OTC_ISIN_LISTED_RATES_STEPS, *OTC_ISIN_LISTED_ISINS_STEPS),
     block=True,
 )

@@ -4,7 +4,7 @@
 from attrs import frozen
 
 from upi_gen.products import lists
-from upi_gen.products.otc_isin.other.blocks.parts import CONTRACT_PAIR_CHECKS
+from upi_gen.products.otc_isin.other.blocks.parts import OTC_ISIN_CONTRACT_PAIR_CHECKS
 from upi_gen.products.other.blocks import fx_block
 from upi_gen.wire.layout import Field, Part
 
@@ -65,6 +65,6 @@ LAYOUT = Part(
             needs=("settlement_currency",),
         ),
     ),
-    checks=CONTRACT_PAIR_CHECKS,
+    checks=OTC_ISIN_CONTRACT_PAIR_CHECKS,
     block=True,
 )

@@ -6,21 +6,21 @@ from attrs import frozen
 from upi_gen.codes import Seniority, Trigger
 from upi_gen.products import lists
 from upi_gen.products.credit.parts import UNDERLYING_INSTRUMENT_INDEX_TERM_OR_ZERO
-from upi_gen.products.otc_isin.other.blocks.parts import (
-    CHECKED_ISINS_CHECKS,
-    CONTRACT_CREDIT_CHECKS,
+from upi_gen.products.otc_isin.credit.parts import (
+    OTC_ISIN_CREDIT_DETAILS_CHECKS,
+    OTC_ISIN_CREDIT_DETAILS_STEPS,
+    OTC_ISIN_CREDIT_LISTS_CHECKS,
+    OTC_ISIN_LISTED_LEIS_CHECKS,
+    OTC_ISIN_LISTED_LEIS_STEPS,
 )
-from upi_gen.products.otc_isin.other.parts import (
-    CREDIT_DETAILS_CHECKS,
-    CREDIT_DETAILS_STEPS,
-    LISTED_INDICES_CHECKS,
-    LISTED_INDICES_STEPS,
-    LISTED_ISINS_CHECKS,
-    LISTED_ISINS_STEPS,
-    LISTED_LEIS_CHECKS,
-    LISTED_LEIS_STEPS,
-    LISTED_PROPRIETARY_CHECKS,
-    LISTED_PROPRIETARY_STEPS,
+from upi_gen.products.otc_isin.parts import (
+    OTC_ISIN_CHECKED_ISINS_CHECKS,
+    OTC_ISIN_LISTED_INDICES_CHECKS,
+    OTC_ISIN_LISTED_INDICES_STEPS,
+    OTC_ISIN_LISTED_ISINS_CHECKS,
+    OTC_ISIN_LISTED_ISINS_STEPS,
+    OTC_ISIN_LISTED_PROPRIETARY_CHECKS,
+    OTC_ISIN_LISTED_PROPRIETARY_STEPS,
 )
 from upi_gen.products.other.blocks import other_credit_block
 from upi_gen.reference import Reference
@@ -159,20 +159,20 @@ LAYOUT = Part(
         ),
     ),
     checks=(
-        *LISTED_ISINS_CHECKS,
-        *CHECKED_ISINS_CHECKS,
-        *LISTED_LEIS_CHECKS,
-        *LISTED_INDICES_CHECKS,
-        *LISTED_PROPRIETARY_CHECKS,
-        *CREDIT_DETAILS_CHECKS,
-        *CONTRACT_CREDIT_CHECKS,
+        *OTC_ISIN_LISTED_ISINS_CHECKS,
+        *OTC_ISIN_CHECKED_ISINS_CHECKS,
+        *OTC_ISIN_LISTED_LEIS_CHECKS,
+        *OTC_ISIN_LISTED_INDICES_CHECKS,
+        *OTC_ISIN_LISTED_PROPRIETARY_CHECKS,
+        *OTC_ISIN_CREDIT_DETAILS_CHECKS,
+        *OTC_ISIN_CREDIT_LISTS_CHECKS,
     ),
     steps=(
-        *LISTED_ISINS_STEPS,
-        *LISTED_LEIS_STEPS,
-        *LISTED_INDICES_STEPS,
-        *LISTED_PROPRIETARY_STEPS,
-        *CREDIT_DETAILS_STEPS,
+        *OTC_ISIN_LISTED_ISINS_STEPS,
+        *OTC_ISIN_LISTED_LEIS_STEPS,
+        *OTC_ISIN_LISTED_INDICES_STEPS,
+        *OTC_ISIN_LISTED_PROPRIETARY_STEPS,
+        *OTC_ISIN_CREDIT_DETAILS_STEPS,
     ),
     block=True,
 )

@@ -6,19 +6,20 @@ from attrs import frozen
 from upi_gen.otc_isin.values import EffectiveDate, RateSet
 from upi_gen.products import lists
 from upi_gen.products.otc_isin.other.blocks.parts import (
-    CONTRACT_RATES_CHECKS,
-    CONTRACT_RATES_STEPS,
+    OTC_ISIN_CONTRACT_RATES_CHECKS,
+    OTC_ISIN_CONTRACT_RATES_STEPS,
     TERM_OF_CONTRACT,
 )
-from upi_gen.products.otc_isin.other.parts import (
-    LISTED_RATES_STEPS,
+from upi_gen.products.otc_isin.other.parts import OTC_ISIN_TWO_RATE_SETS_CHECKS
+from upi_gen.products.otc_isin.rates.parts import (
+    OTC_ISIN_LISTED_RATES_STEPS,
+    OTC_ISIN_RATE_SETS_CHECKS,
+    OTC_ISIN_RATE_SETS_STEPS,
     OTHER_LEG_RATE_SET,
     RATE_SET,
-    TWO_RATE_SETS_CHECKS,
-    TWO_RATE_SETS_STEPS,
 )
 from upi_gen.products.other.blocks import rates_block
-from upi_gen.products.rates.parts import ONE_OR_TWO_CURRENCIES_CHECKS
+from upi_gen.products.parts import ONE_OR_TWO_CURRENCIES_CHECKS
 from upi_gen.reference import Reference
 from upi_gen.rules.otc_isin.legs import order_rates_legs
 from upi_gen.rules.otc_isin.lists import reduce_shared_term, sort_underliers
@@ -92,7 +93,12 @@ LAYOUT = Part(
         Field("leg", RATE_SET, "", ""),
         Field("other_leg", OTHER_LEG_RATE_SET, "", "", presence="optional"),
     ),
-    checks=(*ONE_OR_TWO_CURRENCIES_CHECKS, *TWO_RATE_SETS_CHECKS, *CONTRACT_RATES_CHECKS),
-    steps=(*LISTED_RATES_STEPS, *TWO_RATE_SETS_STEPS, *CONTRACT_RATES_STEPS),
+    checks=(
+        *ONE_OR_TWO_CURRENCIES_CHECKS,
+        *OTC_ISIN_RATE_SETS_CHECKS,
+        *OTC_ISIN_TWO_RATE_SETS_CHECKS,
+        *OTC_ISIN_CONTRACT_RATES_CHECKS,
+    ),
+    steps=(*OTC_ISIN_LISTED_RATES_STEPS, *OTC_ISIN_RATE_SETS_STEPS, *OTC_ISIN_CONTRACT_RATES_STEPS),
     block=True,
 )

@@ -6,24 +6,24 @@ from attrs import frozen
 from upi_gen.codes import Trigger
 from upi_gen.otc_isin.values import LegPrices
 from upi_gen.products import lists
-from upi_gen.products.otc_isin.other.blocks.parts import (
-    CONTRACT_COMMODITIES_CHECKS,
-    CONTRACT_COMMODITY_LEGS_CHECKS,
-    CONTRACT_COMMODITY_LEGS_STEPS,
+from upi_gen.products.otc_isin.commodities.parts import (
     LEG_PRICES,
-    LISTED_PRICES_CHECKS,
-    LISTED_PRICES_STEPS,
+    OTC_ISIN_COMMODITY,
+    OTC_ISIN_CONTRACT_COMMODITIES_CHECKS,
+    OTC_ISIN_CONTRACT_COMMODITY_LEGS_CHECKS,
+    OTC_ISIN_CONTRACT_COMMODITY_LEGS_STEPS,
+    OTC_ISIN_LISTED_PRICES_CHECKS,
+    OTC_ISIN_LISTED_PRICES_STEPS,
+    OTC_ISIN_OTHER_COMMODITY,
 )
-from upi_gen.products.otc_isin.other.parts import (
-    COMMODITY_WITH_BLANKS,
-    LISTED_INDICES_CHECKS,
-    LISTED_INDICES_STEPS,
-    LISTED_PROPRIETARY_CHECKS,
-    LISTED_PROPRIETARY_STEPS,
-    OTHER_COMMODITY_WITH_BLANKS,
+from upi_gen.products.otc_isin.parts import (
+    OTC_ISIN_LISTED_INDICES_CHECKS,
+    OTC_ISIN_LISTED_INDICES_STEPS,
+    OTC_ISIN_LISTED_PROPRIETARY_CHECKS,
+    OTC_ISIN_LISTED_PROPRIETARY_STEPS,
 )
 from upi_gen.products.other.blocks import swap_commodities_block
-from upi_gen.products.rates.parts import ONE_OR_TWO_CURRENCIES_CHECKS
+from upi_gen.products.parts import ONE_OR_TWO_CURRENCIES_CHECKS
 from upi_gen.reference import Reference
 from upi_gen.rules.otc_isin.legs import order_commodity_legs
 from upi_gen.rules.otc_isin.lists import sort_underliers
@@ -42,8 +42,8 @@ class Commodities:
         indices: The index or rate, by its name in the DSB's list. Takes one or more, each one of the DSB's commodity indices.
         proprietary_indices: A proprietary index, by the name that its sponsor registered. Takes one or more.
         prices: The rate or commodity price, by its name in the DSB's list. Takes the prices of one or two commodity legs.
-        commodity: The top level of the commodity tree. Takes a place in the commodity tree, recorded with every level.
-        other_commodity: The top level of the commodity tree, for the second leg. Takes a place in the commodity tree, recorded with every level.
+        commodity: The top level of the commodity tree. Takes a place in the commodity tree.
+        other_commodity: The top level of the commodity tree, for the second leg. Takes a place in the commodity tree.
         transaction_type: The kind of commodity trade, in the codes of MiFIR's RTS 23. Takes FUTR, OPTN, TAPO, SWAP, MINI, OTCT, ORIT, CRCK, DIFF or OTHR.
         final_price_type: Who publishes the commodity's final price, in the codes of MiFIR's RTS 23. Takes ARGM, BLTC, EXOF, GBCL, IHSM, PLAT or OTHR.
         trigger: What the payout follows. Takes CONTRACT_FOR_DIFFERENCE_CFD or TOTAL_RETURN.
@@ -60,9 +60,9 @@ class Commodities:
     prices: LegPrices | None = None
     """The rate or commodity price, by its name in the DSB's list. Takes the prices of one or two commodity legs."""
     commodity: Commodity
-    """The top level of the commodity tree. Takes a place in the commodity tree, recorded with every level."""
+    """The top level of the commodity tree. Takes a place in the commodity tree."""
     other_commodity: Commodity | None = None
-    """The top level of the commodity tree, for the second leg. Takes a place in the commodity tree, recorded with every level."""
+    """The top level of the commodity tree, for the second leg. Takes a place in the commodity tree."""
     transaction_type: str
     """The kind of commodity trade, in the codes of MiFIR's RTS 23. Takes FUTR, OPTN, TAPO, SWAP, MINI, OTCT, ORIT, CRCK, DIFF or OTHR."""
     final_price_type: str
@@ -142,13 +142,9 @@ LAYOUT = Part(
             "Underlying/ReferenceRate",
             presence="at least one",
         ),
-        Field("commodity", COMMODITY_WITH_BLANKS, "BaseProduct", ""),
+        Field("commodity", OTC_ISIN_COMMODITY, "BaseProduct", ""),
         Field(
-            "other_commodity",
-            OTHER_COMMODITY_WITH_BLANKS,
-            "OtherBaseProduct",
-            "",
-            presence="optional",
+            "other_commodity", OTC_ISIN_OTHER_COMMODITY, "OtherBaseProduct", "", presence="optional"
         ),
         Field("transaction_type", lists.TRANSACTION_TYPES, "TransactionType", "TransactionType"),
         Field("final_price_type", lists.FINAL_PRICE_TYPES, "FinalPriceType", "FinalPriceType"),
@@ -161,17 +157,17 @@ LAYOUT = Part(
     ),
     checks=(
         *ONE_OR_TWO_CURRENCIES_CHECKS,
-        *LISTED_INDICES_CHECKS,
-        *LISTED_PROPRIETARY_CHECKS,
-        *LISTED_PRICES_CHECKS,
-        *CONTRACT_COMMODITIES_CHECKS,
-        *CONTRACT_COMMODITY_LEGS_CHECKS,
+        *OTC_ISIN_LISTED_INDICES_CHECKS,
+        *OTC_ISIN_LISTED_PROPRIETARY_CHECKS,
+        *OTC_ISIN_LISTED_PRICES_CHECKS,
+        *OTC_ISIN_CONTRACT_COMMODITIES_CHECKS,
+        *OTC_ISIN_CONTRACT_COMMODITY_LEGS_CHECKS,
     ),
     steps=(
-        *LISTED_INDICES_STEPS,
-        *LISTED_PROPRIETARY_STEPS,
-        *LISTED_PRICES_STEPS,
-        *CONTRACT_COMMODITY_LEGS_STEPS,
+        *OTC_ISIN_LISTED_INDICES_STEPS,
+        *OTC_ISIN_LISTED_PROPRIETARY_STEPS,
+        *OTC_ISIN_LISTED_PRICES_STEPS,
+        *OTC_ISIN_CONTRACT_COMMODITY_LEGS_STEPS,
     ),
     block=True,
 )

@@ -5,7 +5,7 @@ from attrs import frozen
 
 from upi_gen.products import lists
 from upi_gen.products.foreign_exchange.parts import SORTED_PAIR_STEPS
-from upi_gen.products.otc_isin.other.blocks.parts import CONTRACT_PAIR_CHECKS
+from upi_gen.products.otc_isin.other.blocks.parts import OTC_ISIN_CONTRACT_PAIR_CHECKS
 from upi_gen.products.other.blocks import fx_block
 from upi_gen.reference import Reference
 from upi_gen.rules.currencies import order_currencies
@@ -80,7 +80,7 @@ LAYOUT = Part(
             needs=("settlement_currency",),
         ),
     ),
-    checks=CONTRACT_PAIR_CHECKS,
+    checks=OTC_ISIN_CONTRACT_PAIR_CHECKS,
     steps=SORTED_PAIR_STEPS,
     block=True,
 )

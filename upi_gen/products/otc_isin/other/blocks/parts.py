@@ -2,20 +2,15 @@
 """The layouts and rules that products share."""
 
 from upi_gen.codes import lookups
-from upi_gen.otc_isin.values import LegPrices
-from upi_gen.products import lists
-from upi_gen.products.otc_isin.other.parts import CONTRACT_TENOR, EFFECTIVE_DATE
+from upi_gen.products.otc_isin.rates.parts import CONTRACT_TENOR, EFFECTIVE_DATE
 from upi_gen.rules.currencies import check_offshore_pair, check_unflipped, order_option_pair
-from upi_gen.rules.otc_isin.dependencies import check_credit_series, check_other_prices
-from upi_gen.rules.otc_isin.legs import (
-    check_block_order,
-    check_flipped,
-    order_commodity_legs,
-    order_rates_legs,
+from upi_gen.rules.otc_isin.legs import check_block_order, check_flipped, order_rates_legs
+from upi_gen.rules.otc_isin.lists import reduce_shared_term
+from upi_gen.rules.otc_isin.tenor import (
+    check_calculated_term,
+    check_effective_date,
+    term_from_dates,
 )
-from upi_gen.rules.otc_isin.lists import check_list_order, check_listed_isin, sort_underliers
-from upi_gen.rules.otc_isin.tenor import check_effective_date, check_unreduced_term, term_from_dates
-from upi_gen.rules.underliers import check_proprietary_index
 from upi_gen.wire.layout import Check, Choice, Field, Part, Step
 
 # The length of a contract, by tenor or by effective date
@@ -26,17 +21,7 @@ TERM_OF_CONTRACT = Choice(
     )
 )
 
-CHECKED_ISINS_CHECKS = (
-    Check(
-        check_listed_isin,
-        ("isins",),
-        at="isins",
-        each=True,
-        source="Cross-asset rules §2.1; templates",
-    ),
-)
-
-CONTRACT_PAIR_CHECKS = (
+OTC_ISIN_CONTRACT_PAIR_CHECKS = (
     Check(
         check_offshore_pair,
         ("notional_currency", "other_notional_currency", "place_of_settlement"),
@@ -46,37 +31,7 @@ CONTRACT_PAIR_CHECKS = (
     ),
 )
 
-CONTRACT_EQUITY_CHECKS = (
-    Check(
-        check_proprietary_index,
-        ("proprietary_indices",),
-        at="proprietary_indices",
-        using=("Equity",),
-        reference=True,
-        each=True,
-        source="Cross-asset rules §2.1; Rules v5 §2.1",
-    ),
-)
-
-LISTED_PRICES_CHECKS = (
-    Check(check_list_order, ("prices",), at="prices", source="Cross-asset rules §3"),
-)
-
-CONTRACT_COMMODITIES_CHECKS = (
-    Check(
-        check_proprietary_index,
-        ("proprietary_indices",),
-        at="proprietary_indices",
-        using=("Commodities",),
-        reference=True,
-        each=True,
-        source="Cross-asset rules §2.5; Rules v5 §2.1",
-    ),
-)
-
-LISTED_PRICES_STEPS = (Step(sort_underliers, ("prices",), source="Cross-asset rules §3"),)
-
-NESTED_CONTRACT_CHECKS = (
+OTC_ISIN_NESTED_CONTRACT_CHECKS = (
     Check(
         check_effective_date,
         ("rates.term_of_contract", "expiry_date"),
@@ -84,22 +39,23 @@ NESTED_CONTRACT_CHECKS = (
         source="Tenor calculator",
     ),
     Check(
-        check_unreduced_term,
+        check_calculated_term,
         ("rates.term_of_contract", "expiry_date"),
         at="rates.term_of_contract",
-        source="Cross-asset rules §3.1; Tenor calculator",
+        source="Product Definitions §7.1; Tenor calculator",
     ),
 )
 
-NESTED_CONTRACT_STEPS = (
+OTC_ISIN_NESTED_CONTRACT_STEPS = (
     Step(
         term_from_dates,
         ("rates.term_of_contract", "expiry_date"),
         source="Tenor calculator; templates",
     ),
+    Step(reduce_shared_term, ("rates.term_of_contract",), source="Product Definitions §7.1"),
 )
 
-CONTRACT_RATES_CHECKS = (
+OTC_ISIN_CONTRACT_RATES_CHECKS = (
     Check(
         check_block_order,
         ("other_notional_currency", "other_leg"),
@@ -108,7 +64,7 @@ CONTRACT_RATES_CHECKS = (
     ),
 )
 
-CONTRACT_RATES_STEPS = (
+OTC_ISIN_CONTRACT_RATES_STEPS = (
     Step(
         order_rates_legs,
         ("notional_currency", "leg", "other_notional_currency", "other_leg"),
@@ -116,33 +72,7 @@ CONTRACT_RATES_STEPS = (
     ),
 )
 
-CONTRACT_CREDIT_CHECKS = (
-    Check(
-        check_proprietary_index,
-        ("proprietary_indices",),
-        at="proprietary_indices",
-        using=("Credit",),
-        reference=True,
-        each=True,
-        source="Cross-asset rules §2.1; Rules v5 §2.1",
-    ),
-    Check(
-        check_credit_series,
-        ("series", "indices", "proprietary_indices"),
-        at="series",
-        using=("Underlying Credit Index Series",),
-        source="Cross-asset rules §2.3; Cross-asset rules §2.6",
-    ),
-    Check(
-        check_credit_series,
-        ("version", "indices", "proprietary_indices"),
-        at="version",
-        using=("Underlying Credit Index Version",),
-        source="Cross-asset rules §2.3; Cross-asset rules §2.6",
-    ),
-)
-
-NESTED_OPTION_CHECKS = (
+OTC_ISIN_NESTED_OPTION_CHECKS = (
     Check(
         check_flipped,
         (
@@ -161,7 +91,7 @@ NESTED_OPTION_CHECKS = (
     ),
 )
 
-NESTED_OPTION_STEPS = (
+OTC_ISIN_NESTED_OPTION_STEPS = (
     Step(
         order_option_pair,
         (
@@ -170,43 +100,5 @@ NESTED_OPTION_STEPS = (
             "option_type",
         ),
         source="Cross-asset rules §3.2.4",
-    ),
-)
-
-# The prices of one or two commodity legs
-LEG_PRICES = Part(
-    LegPrices,
-    (
-        Field("prices", lists.PRICE_LIST, "ReferenceRate", "ReferenceRate"),
-        Field(
-            "other_prices",
-            lists.PRICE_LIST,
-            "OtherReferenceRate",
-            "OtherReferenceRate",
-            presence="optional",
-        ),
-    ),
-)
-
-CONTRACT_COMMODITY_LEGS_CHECKS = (
-    Check(
-        check_other_prices,
-        ("prices", "other_commodity"),
-        at="prices.other_prices",
-        source="Cross-asset rules §2.1",
-    ),
-    Check(
-        check_block_order,
-        ("other_notional_currency", "other_commodity"),
-        at="commodity",
-        source="Cross-asset rules §3.2.5; Cross-asset rules §3.2.8",
-    ),
-)
-
-CONTRACT_COMMODITY_LEGS_STEPS = (
-    Step(
-        order_commodity_legs,
-        ("notional_currency", "commodity", "other_notional_currency", "other_commodity", "prices"),
-        source="Cross-asset rules §3.2.5; Cross-asset rules §3.2.8",
     ),
 )

@@ -17,14 +17,15 @@ from upi_gen.products.otc_isin.other.blocks import (
     isin_forward_rates_block,
 )
 from upi_gen.products.otc_isin.other.blocks.parts import (
-    NESTED_CONTRACT_CHECKS,
-    NESTED_CONTRACT_STEPS,
+    OTC_ISIN_NESTED_CONTRACT_CHECKS,
+    OTC_ISIN_NESTED_CONTRACT_STEPS,
 )
 from upi_gen.products.other.blocks.parts import CROSS_ASSET_CHECKS
 from upi_gen.products.other.forward import non_standard as upi
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import words
+from upi_gen.rules.otc_isin.lists import reduce_shared_term
 from upi_gen.rules.otc_isin.names import compact_date, shorten_name, sole_index, sole_rate
 from upi_gen.rules.otc_isin.tenor import term_from_dates
 from upi_gen.wire.layout import Field, Part
@@ -110,6 +111,9 @@ def normalize(request: Request, reference: Reference) -> Request:
     if rates:
         term_of_contract, expiry_date = term_from_dates(rates.term_of_contract, expiry_date)
         rates = evolve(rates, term_of_contract=term_of_contract)
+    if rates:
+        term_of_contract = reduce_shared_term(rates.term_of_contract)
+        rates = evolve(rates, term_of_contract=term_of_contract)
     return Request(
         expiry_date=expiry_date,
         price_multiplier=request.price_multiplier,
@@ -173,22 +177,21 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
         iso_place_of_settlement=iso_place_of_settlement,
         iso_delivery_type=iso_delivery_type,
     )
-    notices = inferred(
-        "ShortName",
-        "FullName",
-        "CommodityDerivativeIndicator",
-        "IssuerorOperatoroftheTradingVenueIdentifier",
-    )
-    if index not in otc_isin.ISO_NAMES and index is not None:
+    notices = inferred("ShortName", "FullName", "CommodityDerivativeIndicator")
+    if (index in otc_isin.ISO_NAMES and index in otc_isin.ISO_NAMES_INFERRED) or (
+        index not in otc_isin.ISO_NAMES and index is not None
+    ):
         notices += inferred("ISOUnderlyingInstrumentIndex")
-    if rate not in otc_isin.ISO_NAMES and rate is not None:
+    if (rate in otc_isin.ISO_NAMES and rate in otc_isin.ISO_NAMES_INFERRED) or (
+        rate not in otc_isin.ISO_NAMES and rate is not None
+    ):
         notices += inferred("ISOReferenceRate")
     if attributes.delivery_type in otc_isin.ISO_DELIVERIES_INFERRED:
         notices += inferred("ISODeliveryType")
     return Record("2", attributes, derived), notices
 
 
-def parent(request: Request) -> upi.Request:
+def parent(request: Request, reference: Reference) -> upi.Request:
     return upi.Request(
         rates=isin_forward_rates_block.parent(request.rates) if request.rates else None,
         equity=isin_forward_equity_block.parent(request.equity) if request.equity else None,
@@ -248,8 +251,8 @@ PRODUCT = Product(
             ),
             Field("delivery_type", lists.OTHER_FORWARD_DELIVERIES, "DeliveryType", "DeliveryType"),
         ),
-        checks=(*CROSS_ASSET_CHECKS, *NESTED_CONTRACT_CHECKS),
-        steps=NESTED_CONTRACT_STEPS,
+        checks=(*CROSS_ASSET_CHECKS, *OTC_ISIN_NESTED_CONTRACT_CHECKS),
+        steps=OTC_ISIN_NESTED_CONTRACT_STEPS,
         block=True,
     ),
     record=Record,
@@ -272,8 +275,8 @@ PRODUCT = Product(
         DerivedField(
             "issuer_or_operator_of_the_trading_venue_identifier",
             "IssuerorOperatoroftheTradingVenueIdentifier",
-            "inferred",
-            "Option form; templates",
+            "document",
+            "Product Definitions §4",
         ),
         DerivedField(
             "iso_underlying_instrument_index",

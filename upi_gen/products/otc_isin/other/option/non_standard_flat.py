@@ -29,32 +29,39 @@ from upi_gen.otc_isin.values import (
 from upi_gen.problems import Problem
 from upi_gen.products import lists
 from upi_gen.products.credit.parts import UNDERLYING_INSTRUMENT_INDEX_TERM_OR_ZERO
+from upi_gen.products.otc_isin.credit.parts import (
+    OTC_ISIN_CREDIT_DETAILS_CHECKS,
+    OTC_ISIN_CREDIT_DETAILS_STEPS,
+    OTC_ISIN_LISTED_LEIS_CHECKS,
+    OTC_ISIN_LISTED_LEIS_STEPS,
+)
 from upi_gen.products.otc_isin.other.parts import (
-    CONTRACT_TENOR,
-    CREDIT_DETAILS_CHECKS,
-    CREDIT_DETAILS_STEPS,
-    EFFECTIVE_DATE,
-    FLAT_CONTRACT_CHECKS,
-    FLAT_CONTRACT_STEPS,
-    FLAT_DELIVERY_CHECKS,
-    FLAT_OPTION_STEPS,
-    FLAT_UNDERLIERS_STEPS,
-    LISTED_INDICES_CHECKS,
-    LISTED_INDICES_STEPS,
-    LISTED_ISINS_CHECKS,
-    LISTED_ISINS_STEPS,
-    LISTED_LEIS_CHECKS,
-    LISTED_LEIS_STEPS,
-    LISTED_PROPRIETARY_CHECKS,
-    LISTED_PROPRIETARY_STEPS,
-    LISTED_RATES_STEPS,
-    OTHER_LEG_RATE_SET,
+    OTC_ISIN_FLAT_CONTRACT_CHECKS,
+    OTC_ISIN_FLAT_CONTRACT_STEPS,
+    OTC_ISIN_FLAT_DELIVERY_CHECKS,
+    OTC_ISIN_FLAT_OPTION_STEPS,
+    OTC_ISIN_FLAT_UNDERLIERS_STEPS,
+    OTC_ISIN_TWO_RATE_SETS_CHECKS,
     OTHER_PRICED_COMMODITY,
     PRICED_COMMODITY,
-    RATE_SET,
     STRIKE,
-    TWO_RATE_SETS_CHECKS,
-    TWO_RATE_SETS_STEPS,
+)
+from upi_gen.products.otc_isin.parts import (
+    OTC_ISIN_LISTED_INDICES_CHECKS,
+    OTC_ISIN_LISTED_INDICES_STEPS,
+    OTC_ISIN_LISTED_ISINS_CHECKS,
+    OTC_ISIN_LISTED_ISINS_STEPS,
+    OTC_ISIN_LISTED_PROPRIETARY_CHECKS,
+    OTC_ISIN_LISTED_PROPRIETARY_STEPS,
+)
+from upi_gen.products.otc_isin.rates.parts import (
+    CONTRACT_TENOR,
+    EFFECTIVE_DATE,
+    OTC_ISIN_LISTED_RATES_STEPS,
+    OTC_ISIN_RATE_SETS_CHECKS,
+    OTC_ISIN_RATE_SETS_STEPS,
+    OTHER_LEG_RATE_SET,
+    RATE_SET,
 )
 from upi_gen.reference import Reference
 from upi_gen.rules.evidence import inferred
@@ -184,6 +191,7 @@ def normalize(request: Request, reference: Reference) -> Request:
     term_of_contract, effective_date, expiry_date = tenor_for_effective_date(
         request.term_of_contract, request.effective_date, request.expiry_date
     )
+    term_of_contract = reduce_shared_term(term_of_contract)
     indices, isins = index_names_to_isins(request.indices, request.isins)
     index_term, indices, proprietary_indices = default_index_term(
         request.index_term, indices, request.proprietary_indices
@@ -294,17 +302,18 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
         iso_place_of_settlement=iso_place_of_settlement,
         iso_delivery_type=iso_delivery_type,
     )
-    notices = inferred(
-        "ShortName",
-        "FullName",
-        "CommodityDerivativeIndicator",
-        "IssuerorOperatoroftheTradingVenueIdentifier",
-    )
-    if index not in otc_isin.ISO_NAMES and index is not None:
+    notices = inferred("ShortName", "FullName", "CommodityDerivativeIndicator")
+    if (index in otc_isin.ISO_NAMES and index in otc_isin.ISO_NAMES_INFERRED) or (
+        index not in otc_isin.ISO_NAMES and index is not None
+    ):
         notices += inferred("ISOUnderlyingInstrumentIndex")
-    if rate not in otc_isin.ISO_NAMES and rate is not None:
+    if (rate in otc_isin.ISO_NAMES and rate in otc_isin.ISO_NAMES_INFERRED) or (
+        rate not in otc_isin.ISO_NAMES and rate is not None
+    ):
         notices += inferred("ISOReferenceRate")
-    if other_rate not in otc_isin.ISO_NAMES and other_rate is not None:
+    if (other_rate in otc_isin.ISO_NAMES and other_rate in otc_isin.ISO_NAMES_INFERRED) or (
+        other_rate not in otc_isin.ISO_NAMES and other_rate is not None
+    ):
         notices += inferred("ISOOtherLegReferenceRate")
     return Record(3, attributes, derived), notices
 
@@ -447,26 +456,27 @@ PRODUCT = Product(
             Field("delivery_type", lists.FLAT_OPTION_DELIVERIES, "DeliveryType", "DeliveryType"),
         ),
         checks=(
-            *LISTED_ISINS_CHECKS,
-            *LISTED_LEIS_CHECKS,
-            *LISTED_INDICES_CHECKS,
-            *LISTED_PROPRIETARY_CHECKS,
-            *CREDIT_DETAILS_CHECKS,
-            *TWO_RATE_SETS_CHECKS,
-            *FLAT_CONTRACT_CHECKS,
-            *FLAT_DELIVERY_CHECKS,
+            *OTC_ISIN_LISTED_ISINS_CHECKS,
+            *OTC_ISIN_LISTED_LEIS_CHECKS,
+            *OTC_ISIN_LISTED_INDICES_CHECKS,
+            *OTC_ISIN_LISTED_PROPRIETARY_CHECKS,
+            *OTC_ISIN_CREDIT_DETAILS_CHECKS,
+            *OTC_ISIN_RATE_SETS_CHECKS,
+            *OTC_ISIN_TWO_RATE_SETS_CHECKS,
+            *OTC_ISIN_FLAT_CONTRACT_CHECKS,
+            *OTC_ISIN_FLAT_DELIVERY_CHECKS,
         ),
         steps=(
-            *FLAT_UNDERLIERS_STEPS,
-            *LISTED_ISINS_STEPS,
-            *LISTED_LEIS_STEPS,
-            *LISTED_INDICES_STEPS,
-            *LISTED_PROPRIETARY_STEPS,
-            *CREDIT_DETAILS_STEPS,
-            *LISTED_RATES_STEPS,
-            *TWO_RATE_SETS_STEPS,
-            *FLAT_CONTRACT_STEPS,
-            *FLAT_OPTION_STEPS,
+            *OTC_ISIN_FLAT_UNDERLIERS_STEPS,
+            *OTC_ISIN_LISTED_ISINS_STEPS,
+            *OTC_ISIN_LISTED_LEIS_STEPS,
+            *OTC_ISIN_LISTED_INDICES_STEPS,
+            *OTC_ISIN_LISTED_PROPRIETARY_STEPS,
+            *OTC_ISIN_CREDIT_DETAILS_STEPS,
+            *OTC_ISIN_LISTED_RATES_STEPS,
+            *OTC_ISIN_RATE_SETS_STEPS,
+            *OTC_ISIN_FLAT_CONTRACT_STEPS,
+            *OTC_ISIN_FLAT_OPTION_STEPS,
         ),
         block=True,
     ),
@@ -486,8 +496,8 @@ PRODUCT = Product(
         DerivedField(
             "issuer_or_operator_of_the_trading_venue_identifier",
             "IssuerorOperatoroftheTradingVenueIdentifier",
-            "inferred",
-            "Option form; templates",
+            "document",
+            "Product Definitions §4",
         ),
         DerivedField(
             "iso_underlying_instrument_index",

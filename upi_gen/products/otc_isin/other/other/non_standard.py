@@ -17,10 +17,10 @@ from upi_gen.products.otc_isin.other.blocks import (
     isin_other_rates_block,
 )
 from upi_gen.products.otc_isin.other.blocks.parts import (
-    NESTED_CONTRACT_CHECKS,
-    NESTED_CONTRACT_STEPS,
-    NESTED_OPTION_CHECKS,
-    NESTED_OPTION_STEPS,
+    OTC_ISIN_NESTED_CONTRACT_CHECKS,
+    OTC_ISIN_NESTED_CONTRACT_STEPS,
+    OTC_ISIN_NESTED_OPTION_CHECKS,
+    OTC_ISIN_NESTED_OPTION_STEPS,
 )
 from upi_gen.products.other.blocks.parts import CROSS_ASSET_CHECKS
 from upi_gen.products.other.other import non_standard as upi
@@ -28,6 +28,7 @@ from upi_gen.reference import Reference
 from upi_gen.rules.currencies import check_unflipped, order_option_pair
 from upi_gen.rules.evidence import inferred
 from upi_gen.rules.names import words
+from upi_gen.rules.otc_isin.lists import reduce_shared_term
 from upi_gen.rules.otc_isin.names import compact_date, shorten_name, sole_index, sole_rate
 from upi_gen.rules.otc_isin.parents import check_parent_second_leg, check_parent_seniority
 from upi_gen.rules.otc_isin.tenor import term_from_dates
@@ -121,6 +122,9 @@ def normalize(request: Request, reference: Reference) -> Request:
     if rates:
         term_of_contract, expiry_date = term_from_dates(rates.term_of_contract, expiry_date)
         rates = evolve(rates, term_of_contract=term_of_contract)
+    if rates:
+        term_of_contract = reduce_shared_term(rates.term_of_contract)
+        rates = evolve(rates, term_of_contract=term_of_contract)
     foreign_exchange = request.foreign_exchange
     option_type = request.option_type
     if foreign_exchange:
@@ -213,24 +217,25 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
         iso_place_of_settlement=iso_place_of_settlement,
         iso_delivery_type=iso_delivery_type,
     )
-    notices = inferred(
-        "ShortName",
-        "FullName",
-        "CommodityDerivativeIndicator",
-        "IssuerorOperatoroftheTradingVenueIdentifier",
-    )
-    if index not in otc_isin.ISO_NAMES and index is not None:
+    notices = inferred("ShortName", "FullName", "CommodityDerivativeIndicator")
+    if (index in otc_isin.ISO_NAMES and index in otc_isin.ISO_NAMES_INFERRED) or (
+        index not in otc_isin.ISO_NAMES and index is not None
+    ):
         notices += inferred("ISOUnderlyingInstrumentIndex")
-    if rate not in otc_isin.ISO_NAMES and rate is not None:
+    if (rate in otc_isin.ISO_NAMES and rate in otc_isin.ISO_NAMES_INFERRED) or (
+        rate not in otc_isin.ISO_NAMES and rate is not None
+    ):
         notices += inferred("ISOReferenceRate")
-    if other_rate not in otc_isin.ISO_NAMES and other_rate is not None:
+    if (other_rate in otc_isin.ISO_NAMES and other_rate in otc_isin.ISO_NAMES_INFERRED) or (
+        other_rate not in otc_isin.ISO_NAMES and other_rate is not None
+    ):
         notices += inferred("ISOOtherLegReferenceRate")
     if attributes.delivery_type in otc_isin.ISO_DELIVERIES_INFERRED:
         notices += inferred("ISODeliveryType")
     return Record("5", attributes, derived), notices
 
 
-def parent(request: Request) -> upi.Request | Rejection:
+def parent(request: Request, reference: Reference) -> upi.Request | Rejection:
     problems = []
     if (credit := request.credit) and (
         finding := check_parent_seniority(
@@ -338,8 +343,8 @@ PRODUCT = Product(
         ),
         checks=(
             *CROSS_ASSET_CHECKS,
-            *NESTED_CONTRACT_CHECKS,
-            *NESTED_OPTION_CHECKS,
+            *OTC_ISIN_NESTED_CONTRACT_CHECKS,
+            *OTC_ISIN_NESTED_OPTION_CHECKS,
             Check(
                 check_unflipped,
                 (
@@ -351,7 +356,7 @@ PRODUCT = Product(
                 source="Cross-asset rules §3.2.8",
             ),
         ),
-        steps=(*NESTED_CONTRACT_STEPS, *NESTED_OPTION_STEPS),
+        steps=(*OTC_ISIN_NESTED_CONTRACT_STEPS, *OTC_ISIN_NESTED_OPTION_STEPS),
         block=True,
     ),
     record=Record,
@@ -374,8 +379,8 @@ PRODUCT = Product(
         DerivedField(
             "issuer_or_operator_of_the_trading_venue_identifier",
             "IssuerorOperatoroftheTradingVenueIdentifier",
-            "inferred",
-            "Option form; templates",
+            "document",
+            "Product Definitions §4",
         ),
         DerivedField(
             "iso_underlying_instrument_index",

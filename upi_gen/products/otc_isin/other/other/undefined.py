@@ -13,6 +13,7 @@ from upi_gen.products.other.parts import CLASSIFICATION
 from upi_gen.reference import Reference
 from upi_gen.rules.cfi import cfi_of
 from upi_gen.rules.evidence import inferred
+from upi_gen.rules.names import words
 from upi_gen.rules.otc_isin.names import compact_date
 from upi_gen.values import Classification
 from upi_gen.wire.layout import Field, Part
@@ -62,8 +63,21 @@ def normalize(request: Request, reference: Reference) -> Request:
 
 def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Problem, ...]]:
     classification_type = cfi_of(attributes.classification, lookups.CFI_GROUPS)
+    stem = words(
+        f"NA/{lookups.GROUP_NAMES[attributes.classification.group]}",
+        lookups.CATEGORY_NAMES[attributes.classification.category],
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.asset_type),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.notional_schedule),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.option_style_and_type),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.trigger),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.single_or_multi_currency),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.issuer_type),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.valuation),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.delivery_type),
+        lookups.CLASSIFICATION_NAMES.get(attributes.classification.further_grouping),
+    )
     expiry = compact_date(attributes.expiry_date)
-    short_name = f"NA/Oth Undefined {expiry}"
+    short_name = f"{stem} {expiry}"
     full_name = f"Other Other Undefined {expiry}"
     commodity_derivative_indicator = (
         "TRUE" if attributes.classification.group == "Commodities" else "FALSE"
@@ -75,16 +89,12 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
         commodity_derivative_indicator=commodity_derivative_indicator,
         issuer_or_operator_of_the_trading_venue_identifier="NA",
     )
-    return Record(1, attributes, derived), inferred(
-        "ClassificationType",
-        "ShortName",
-        "FullName",
-        "CommodityDerivativeIndicator",
-        "IssuerorOperatoroftheTradingVenueIdentifier",
+    return Record("1M1", attributes, derived), inferred(
+        "ClassificationType", "ShortName", "FullName", "CommodityDerivativeIndicator"
     )
 
 
-def parent(request: Request) -> upi.Request:
+def parent(request: Request, reference: Reference) -> upi.Request:
     return upi.Request(classification=request.classification)
 
 
@@ -103,7 +113,7 @@ PRODUCT = Product(
     derived=Derived,
     derived_fields=(
         DerivedField("classification_type", "ClassificationType", "inferred", "CFI 2015"),
-        DerivedField("short_name", "ShortName", "inferred", "Annex 6 §3.13"),
+        DerivedField("short_name", "ShortName", "inferred", "Reported trades; Annex 6 §3.13"),
         DerivedField("full_name", "FullName", "inferred", "Annex 6 §3.13"),
         DerivedField(
             "commodity_derivative_indicator",
@@ -114,11 +124,11 @@ PRODUCT = Product(
         DerivedField(
             "issuer_or_operator_of_the_trading_venue_identifier",
             "IssuerorOperatoroftheTradingVenueIdentifier",
-            "inferred",
-            "Option form; templates",
+            "document",
+            "Product Definitions §4",
         ),
     ),
-    versions=(1,),
+    versions=("1M1",),
     normalize=normalize,
     derive=derive,
     parent=Parent("Other.Other.Undefined", parent, "inferred", "Forward definition appendix 2"),
