@@ -1,27 +1,33 @@
-"""How the library scales: `python -m tests.benchmarks.library [--records N] [--folder DIR]`.
+"""How the library scales: `python -m tests.benchmarks.library [--records N] [--like FILE]`.
 
-It imports N records, and every tenth of them, and holds the two against these limits:
-the time for a record is the same at both sizes, within a half; it is at most 8 times that of
-parsing the line and inserting it into a bare indexed table; memory stays under 200 MB; and a
-look-up among N costs at most twice one among a tenth as many. Times are of the processor, which a
-busy machine disturbs less than it does the clock.
+It imports N records, and holds that against a floor: parsing each line with orjson and inserting it
+into a table with one unique index. The floor runs all the while on the same core, so that a busy
+machine slows both alike. Times are of the processor. With `--flat` it also compares a look-up
+among N records with one among a tenth as many.
 """
 
 import argparse
 import json
 import multiprocessing
+import os
 import random
 import resource
 import sqlite3
+import statistics
 import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, wait
 from contextlib import closing
 from itertools import chain, islice
 from pathlib import Path
 
-from upi_gen import request_from_record, resolve, to_json
+import orjson
+from stdnum import isin
+
+from tests.support.commands import EXAMPLES
+from upi_gen import resolve, to_json
+from upi_gen.codes import currencies
 from upi_gen.library import Library
 from upi_gen.pipeline.catalog import products
 from upi_gen.reference import product_key
@@ -29,35 +35,56 @@ from upi_gen.reference import product_key
 LOOK_UPS = 10_000
 
 
-def write_downloads(small, large, count):
-    """Distinct records of every UPI product, each with a UPI of its own."""
-    from tests.support.samples import Sampler, random_upi, with_identifier
+def like(path, rng):
+    """Records with the shapes of those in a file, each made another product where it can be."""
+    from tests.support.samples import random_upi
+
+    models = list(map(json.loads, path.read_text(encoding="utf-8").splitlines()))
+    while True:
+        record = rng.choice(models)
+        attributes = record["Attributes"]
+        for name in attributes:
+            if name.endswith("TermValue"):
+                attributes[name] = rng.randrange(1, 1000)
+            elif name.endswith("Currency"):
+                attributes[name] = rng.choice(currencies.VALUES)
+            elif name.endswith("UPI"):
+                attributes[name] = random_upi(rng)
+            elif name.endswith("ISIN"):
+                body = f"US{rng.randrange(10**9):09}"
+                attributes[name] = body + isin.calc_check_digit(body)
+        yield record
+
+
+def of_every_product():
+    from tests.support.samples import Sampler
 
     sampler = Sampler(seed=4)
-    rng = sampler.rng
-    requests = sampler.distinct(among=[p for p in products() if p.header.level == "UPI"])
+    requests = sampler.distinct(among=[each for each in products() if each.has_upi])
     derived = (to_json(resolve(each, sampler.reference).unwrap().record) for each in requests)
-    records = (dated(with_identifier(each, random_upi(rng)), rng) for each in derived)
-    spare = count // 10 - len(sampler.swaps)
-    chosen = set(random.Random(4).sample(range(len(sampler.swaps), count), spare))
-    with small.open("w") as few, large.open("w") as many:
-        for index, record in enumerate(islice(chain(sampler.swaps, records), count)):
-            line = json.dumps(record) + "\n"
-            many.write(line)
-            if index < len(sampler.swaps) or index in chosen:
-                few.write(line)
+    return chain(sampler.swaps, derived)
 
 
-def dated(record, rng):
-    moment = time.gmtime(1_700_000_000 + rng.randrange(50_000_000))
-    record["Identifier"]["LastUpdateDateTime"] = time.strftime("%Y-%m-%dT%H:%M:%S", moment)
-    return record
+def write_download(path, count, models):
+    from tests.support.samples import random_upi
+
+    rng = random.Random(4)
+    with path.open("wb") as file:
+        for record in islice(like(models, rng) if models else of_every_product(), count):
+            moment = time.gmtime(1_700_000_000 + rng.randrange(50_000_000))
+            identifier = {
+                "UPI": random_upi(rng),
+                "Status": "New",
+                "LastUpdateDateTime": time.strftime("%Y-%m-%dT%H:%M:%S", moment),
+            }
+            file.write(orjson.dumps(record | {"Identifier": identifier}) + b"\n")
 
 
 def insert_bare(download, path):
+    path.unlink(missing_ok=True)
     with closing(sqlite3.connect(path)) as database, database, download.open() as lines:
         database.execute("CREATE TABLE records (upi TEXT PRIMARY KEY, json TEXT)")
-        rows = ((json.loads(line)["Identifier"]["UPI"], line) for line in lines)
+        rows = ((orjson.loads(line)["Identifier"]["UPI"], line) for line in lines)
         database.executemany("INSERT OR REPLACE INTO records VALUES (?, ?)", rows)
 
 
@@ -67,8 +94,10 @@ def import_whole(download, path):
     assert set(counts) == {"files", "new"}, counts
 
 
-def measured(work, *arguments):
+def measured(work, *arguments, one_core=False):
     """Seconds of processor and of clock, and the peak of memory in MB."""
+    if one_core and hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     processor, clock = time.process_time(), time.perf_counter()
     work(*arguments)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
@@ -76,26 +105,58 @@ def measured(work, *arguments):
     return time.process_time() - processor, time.perf_counter() - clock, megabytes
 
 
-def apart(*call):
-    """Run in a fresh process, so that its peak of memory is its own."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(*call).result()
+def apart():
+    """A fresh process, so that its peak of memory is its own."""
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
 
 
-def look_ups(download, path, count):
-    """Microseconds for a look-up by product, and for a whole `resolve`, of random records."""
-    with download.open() as lines:
-        records = list(map(json.loads, islice(lines, 0, None, max(count // LOOK_UPS, 1))))
-    random.Random(4).shuffle(records)
-    with Library.open(path) as library:
-        trials = (
-            (library.matches, list(map(product_key, records))),
-            (
-                lambda request: resolve(request, library).unwrap().status == "found",
-                list(map(request_from_record, records)),
-            ),
-        )
-        return [min(each_of(*trial) for _ in range(3)) for trial in trials]
+def against_the_floor(download, folder):
+    path, floors = folder / "library.db", []
+    with apart() as ours, apart() as theirs:
+        importing = ours.submit(measured, import_whole, download, path, one_core=True)
+        while not (floors and importing.done()):
+            bare = theirs.submit(measured, insert_bare, download, folder / "bare.db", one_core=True)
+            floors.append(bare.result()[0])
+            wait([importing], floors[-1])
+    seconds, _, memory = importing.result()
+    floor = statistics.mean(floors)
+    print(f"import {seconds:.1f} s; floor {floor:.2f} s ({min(floors):.2f} to {max(floors):.2f})")
+    with apart() as pool:
+        seconds_free, clock, _ = pool.submit(
+            measured, import_whole, download, folder / "2"
+        ).result()
+    return [
+        ("import time to the floor", seconds / floor, 4),
+        ("clock to processor time, on all cores", clock / seconds_free, 1),
+        ("the library's size to the download's", path.stat().st_size / size_of(download), 0.75),
+        ("peak memory in MB", memory, 200),
+    ]
+
+
+def size_of(path):
+    return path.stat().st_size
+
+
+def look_ups(download, count, folder):
+    """A look-up among all the records, to one among their first tenth."""
+    small = folder / "tenth.records"
+    with download.open("rb") as lines:
+        small.write_bytes(b"".join(islice(lines, count // 10)))
+    trials = []
+    for file, size in ((small, count // 10), (download, count)):
+        seconds, _, memory = measured(import_whole, file, folder / f"{size}.db")
+        print(f"{size:,} records: import {seconds:.1f} s, {memory:.0f} MB of memory")
+        library = Library.open(folder / f"{size}.db")
+        with file.open() as lines:
+            keys = [product_key(json.loads(each)) for each in islice(lines, 0, None, 7)]
+        random.Random(4).shuffle(keys)
+        # Some shapes have too few attributes to vary, and so come many times over.
+        alone = (key for key in keys if len(library.matches(key)) == 1)
+        trials.append((library.matches, list(islice(alone, LOOK_UPS))))
+    rounds = [[each_of(*trial) for trial in trials] for _ in range(5)]
+    few, many = map(statistics.median, zip(*rounds, strict=True))
+    print(f"look-up {few:.1f} µs and {many:.1f} µs")
+    return [("look-up time, large to small", many / few, 1.5)]
 
 
 def each_of(find, inputs):
@@ -104,43 +165,21 @@ def each_of(find, inputs):
     return (time.process_time() - start) / len(inputs) * 1e6
 
 
-def run(folder, records):
-    sizes = records // 10, records
-    downloads = [folder / f"{size}-of-{records}.records" for size in sizes]
-    if not all(download.exists() for download in downloads):
-        apart(write_downloads, *downloads, records)
-    rows = []
-    for size, download in zip(sizes, downloads, strict=True):
-        with tempfile.TemporaryDirectory(dir=folder) as scratch:
-            path = Path(scratch, "library.db")
-            before, _, _ = apart(measured, insert_bare, download, Path(scratch, "before.db"))
-            seconds, clock, memory = apart(measured, import_whole, download, path)
-            after, _, _ = apart(measured, insert_bare, download, Path(scratch, "after.db"))
-            bare = (before + after) / 2
-            match, whole = apart(look_ups, download, path, size)
-            print(
-                f"{size:>9,} records: import {seconds:.1f} s ({clock:.1f} s on the clock), "
-                f"bare {bare:.1f} s, file {path.stat().st_size / 1e6:,.0f} MB, "
-                f"look-up {match:.1f} µs, resolve {whole:.1f} µs"
-            )
-        rows.append((seconds / size, seconds / bare, memory, match))
-    small, large = rows
-    return [
-        ("import time for a record, large to small", large[0] / small[0], 1.5),
-        ("import time to bare, small", small[1], 8),
-        ("import time to bare, large", large[1], 8),
-        ("peak memory in MB", max(small[2], large[2]), 200),
-        ("look-up time, large to small", large[3] / small[3], 2),
-    ]
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--records", type=int, default=1_000_000, help="at least 10,000")
-    parser.add_argument("--folder", type=Path, help="keep the made-up downloads here, for reuse")
+    parser.add_argument("--records", type=int, default=150_000)
+    parser.add_argument("--like", type=Path, default=EXAMPLES / "dsb-download.records")
+    parser.add_argument("--every-product", dest="like", action="store_const", const=None)
+    parser.add_argument("--flat", action="store_true", help="measure look-ups instead")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        results = run(options.folder or Path(scratch), options.records)
+        folder = Path(scratch)
+        download = folder / "all.records"
+        write_download(download, options.records, options.like)
+        if options.flat:
+            results = look_ups(download, options.records, folder)
+        else:
+            results = against_the_floor(download, folder)
     for what, figure, limit in results:
         print(f"{what}: {figure:.2f}, {'within' if figure <= limit else 'OVER'} {limit}")
     return int(any(figure > limit for _, figure, limit in results))

@@ -75,7 +75,7 @@ def test_the_quick_check_admits_sound_records_and_none_that_the_thorough_one_fau
     verdicts = Counter()
     for sound in records.values():
         template = template_of(product_of(sound))
-        assert template.admits(fields_of(sound))
+        assert template.fit(fields_of(sound)) is not None
         for _ in range(4):
             spoilt = json.loads(json.dumps(sound))
             holder = rng.choice(list(holders(spoilt["Attributes"])))
@@ -84,7 +84,7 @@ def test_the_quick_check_admits_sound_records_and_none_that_the_thorough_one_fau
                 [{key: value}, {own: value}, {own: rng.choice([None, True, []])}, {}]
             )
             holder.update(change) if change else holder.pop(own)
-            admitted = template.admits(fields_of(spoilt))
+            admitted = template.fit(fields_of(spoilt)) is not None
             assert not (admitted and attribute_faults(spoilt)), spoilt
             verdicts[admitted] += 1
     assert min(verdicts[True], verdicts[False]) > 50

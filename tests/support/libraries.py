@@ -6,9 +6,13 @@ import json
 import sqlite3
 from contextlib import closing
 
+from stdnum import isin
+
 from tests.support.commands import EXAMPLES, answers, run
-from upi_gen import request_from_record
-from upi_gen.library import Library
+from upi_gen import request_from_record, resolve, to_json
+from upi_gen.formats.json.text import dumps
+from upi_gen.library import Field, Library
+from upi_gen.pipeline import catalog
 from upi_gen.rules.identifiers import UPI_ALPHABET, upi_check_character
 
 DOWNLOAD = EXAMPLES / "dsb-download.records"
@@ -45,6 +49,17 @@ def many(count):
     """Records with codes of their own. Only the first 999 are sure to be different products."""
     for number in range(count):
         yield changed(SOFR_SWAP, UPI=code(number), ReferenceRateTermValue=-1 - number % 999)
+
+
+def contract(number=0, *, parent=None, product="Other.Swap.Non_Standard", **standing):
+    """The record of an OTC ISIN, as we would derive it, with a made-up code."""
+    request = catalog.example(f"{product}.InstRefDataReporting")
+    body = f"EZ{number:09}"
+    identity = {"ISIN": body + isin.calc_check_digit(body), "Status": "New", "StatusReason": ""}
+    identity |= {"LastUpdateDateTime": "2024-01-29T10:00:00", **standing}
+    identity |= {"Parents": {"UPI": parent}} if parent else {}
+    derived = json.loads(dumps(to_json(resolve(request).unwrap().record)))
+    return derived | {"ISIN": identity}
 
 
 def lines(records):
@@ -119,6 +134,8 @@ def assert_sound(path, records):
     """SQLite finds no damage, and the records and their index both count as many as they should."""
     with closing(sqlite3.connect(path)) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        database.execute("INSERT INTO terms (terms) VALUES ('integrity-check')")
+        if sqlite3.sqlite_version_info >= (3, 40):  # 3.26 cannot check an index with no content.
+            database.execute("INSERT INTO words (words) VALUES ('integrity-check')")
     with Library.open(path) as library:
-        assert library.search().total == library.search(fields=[("Level", "UPI")]).total == records
+        indexed = library.find(Field("Level", "", prefix=True)).total
+        assert library.search().total == indexed == records

@@ -85,6 +85,9 @@ MESSAGES = {
     "malformed_upi": Message(
         "notice", "{value} does not have a UPI's pattern and check character", ""
     ),
+    "malformed_isin": Message(
+        "notice", "{value} does not have an OTC ISIN's pattern and check digit", ""
+    ),
     "malformed_version": Message(
         "notice", '{value} is not a template version, such as 1 or "1M2"', ""
     ),

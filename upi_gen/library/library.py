@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import starmap
 from os import PathLike
 from pathlib import Path
@@ -11,8 +12,8 @@ from upi_gen.library.queries.nearest import nearest
 from upi_gen.library.queries.query import AllOf, Field, Query, Word
 from upi_gen.library.queries.search import Finder, Page
 from upi_gen.library.store import sandbox
-from upi_gen.library.store.database import Database
-from upi_gen.library.store.records import BY_PRODUCT, BY_UPI, stored
+from upi_gen.library.store.database import Database, Unsearchable
+from upi_gen.library.store.records import BY_CODE, BY_PRODUCT, stored
 from upi_gen.library.store.schema import digest
 from upi_gen.pipeline.conversion import to_json
 from upi_gen.pipeline.derive import Resolution
@@ -78,7 +79,7 @@ class Library:
         return self._database.revision()
 
     def record(self, upi: str) -> StoredRecord | None:
-        rows = self._database.rows(BY_UPI, (upi,))
+        rows = self._database.rows(BY_CODE, (upi,))
         return stored(rows[0]) if rows else None
 
     def may_hold(self, use_case: str) -> bool:
@@ -107,7 +108,7 @@ class Library:
         return None
 
     def records(self) -> Iterator[StoredRecord]:
-        """Every record, in the order of their UPIs. A slow caller keeps no writer waiting."""
+        """Every record, in the order of their codes. A slow caller keeps no writer waiting."""
         sql = "SELECT json, sandbox, upi FROM records WHERE upi > ? ORDER BY upi LIMIT ?"
         last = ""
         while rows := self._database.rows(sql, (last, _BATCH)):
@@ -117,7 +118,7 @@ class Library:
     def paths(self) -> list[str]:
         """The fields that can be searched, such as `/Header/AssetClass`."""
         with self._database.reading() as connection:
-            return Finder(connection).paths
+            return list(Finder(connection).paths)
 
     def search(
         self,
@@ -143,13 +144,18 @@ class Library:
             return Finder(connection).page(query, (page - 1) * page_size, page_size)
 
     def holding(self, value: object) -> int:
-        """How many records have this whole value, in any case, as one of their attributes."""
-        with self._database.reading() as connection:
+        """How many records have this whole value, in any case, as one of their attributes.
+
+        Like `example`, it serves hints, and so finds nothing where a search would fail.
+        """
+        with suppress(Unsearchable), self._database.reading() as connection:
             return Finder(connection).holding(value)
+        return 0
 
     def example(self, header: Mapping[str, str], value: str) -> StoredRecord | None:
         """A live record with this header that has exactly this value among its attributes."""
-        with self._database.reading() as connection:
+        records = []
+        with suppress(Unsearchable), self._database.reading() as connection:
             records = Finder(connection).having(header, value, _EXAMPLES)
         return next((each for each in records if each.is_live and each.has_attribute(value)), None)
 
@@ -157,6 +163,13 @@ class Library:
         """Notices that name the stored products closest to a record, and how each differs."""
         with self._database.reading() as connection:
             return nearest(Finder(connection), record)
+
+    def migrate(self, progress: Callable[[int, int], object] | None = None) -> bool:
+        """Bring an older library to today's format, as its first write would. True if it was older.
+
+        `progress` is told how many records are done, and of how many.
+        """
+        return self._database.migrate(progress or (lambda done, total: None))
 
     def import_files(
         self,

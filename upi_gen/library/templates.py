@@ -2,8 +2,9 @@
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, lru_cache
-from typing import NamedTuple
+from functools import cache, partial
+from operator import eq
+from typing import Any, NamedTuple
 
 from upi_gen.values import LegalEntity, Security
 from upi_gen.wire.kinds import Codes, Kind
@@ -14,9 +15,10 @@ _ATTRIBUTES = "/Attributes"
 _NAME = "UnderlierName"
 
 _Fields = Mapping[str, object]
-_Test = Callable[[object], bool]
-_Fit = Callable[[_Fields], list[str] | None]
-"""Takes a record's fields by path. Returns those that make up a sound value, if any do."""
+Test = Callable[[Any], object]
+_Tests = list[tuple[str, Test]]
+_Fit = Callable[[_Fields], _Tests | None]
+"""Takes a record's fields by path. If some make up a sound value, returns the test of each."""
 
 
 class _Place(NamedTuple):
@@ -52,18 +54,17 @@ class Template:
         """Where an ISIN or an LEI can stand, and where its name then does."""
         self._fit = _fit(product.layout, start)
 
-    def admits(self, fields: _Fields) -> bool:
-        """Whether a record's attributes have the right form. It is quick, and does not say why."""
+    def fit(self, fields: _Fields) -> dict[str, Test] | None:
+        """If a record's attributes have the right form, a test of the values that each may take.
+
+        It is quick, and does not say what is wrong.
+        """
         try:
-            paths = self._fit(fields)
+            tests = self._fit(fields)
         except TypeError:  # A list, where a code belongs.
-            return False
-        return paths is not None and len(set(paths)) == _count_attributes(*fields)
-
-
-@lru_cache(maxsize=4096)
-def _count_attributes(*paths: str) -> int:
-    return sum(path.startswith(_ATTRIBUTES) for path in paths)
+            return None
+        stated = {path for path in fields if path.startswith(_ATTRIBUTES)}
+        return dict(tests) if tests is not None and stated == dict(tests).keys() else None
 
 
 template_of = cache(Template)
@@ -95,7 +96,7 @@ def _fit(layout: Kind | Layout, place: _Place) -> _Fit:
     return _fit_part(layout, place.entering(layout))
 
 
-def _plain_values(layout: Kind | Layout, place: _Place) -> list[tuple[str, _Test]] | None:
+def _plain_values(layout: Kind | Layout, place: _Place) -> _Tests | None:
     """The test of each value of a layout, if it has neither a choice nor an optional field."""
     if isinstance(layout, Codes):
         return [(place.here, frozenset((*layout.values, *layout.retired)).__contains__)]
@@ -113,35 +114,31 @@ def _plain_values(layout: Kind | Layout, place: _Place) -> list[tuple[str, _Test
     return values
 
 
-def _fit_values(values: list[tuple[str, _Test]]) -> _Fit:
-    paths = [path for path, _ in values]
-
-    def fit(fields: _Fields) -> list[str] | None:
-        for path, test in values:
-            if not test(fields.get(path)):
-                return None
-        return paths
-
-    return fit
+def _fit_values(values: _Tests) -> _Fit:
+    return lambda fields: values if all(test(fields.get(at)) for at, test in values) else None
 
 
 def _fit_choice(branches: list[_Fit]) -> _Fit:
-    def fit(fields: _Fields) -> list[str] | None:
+    def fit(fields: _Fields) -> _Tests | None:
         best = None
         for branch in branches:
-            paths = branch(fields)
-            if paths is not None and (best is None or len(paths) > len(best)):
-                best = paths
+            tests = branch(fields)
+            if tests is not None and (best is None or len(tests) > len(best)):
+                best = tests
         return best
 
     return fit
 
 
 def _fit_tree(tree: Tree, paths: list[str]) -> _Fit:
+    """A level's codes depend on those above it, so each test takes only the code that is there."""
     depth = len(paths)
-    leaves: dict[tuple[object, ...], list[str]] = {
-        (*leaf, *[None] * depth)[:depth]: paths[: len(leaf)] for leaf in tree.leaves
-    }
+    leaves: dict[tuple[object, ...], _Tests] = {}
+    for leaf in tree.leaves:
+        blanks = ("" if level.presence == "or blank" else None for level in tree.levels)
+        codes = (*leaf, *list(blanks)[len(leaf) : depth])
+        stated = zip(paths, codes, strict=True)
+        leaves[codes] = [(path, partial(eq, code)) for path, code in stated if code is not None]
     return lambda fields: leaves.get(tuple(map(fields.get, paths)))
 
 
@@ -152,20 +149,20 @@ def _fit_part(part: Part, place: _Place) -> _Fit:
     if len(inner) == 1 and not recorded[0].optional:
         return inner[0][-1]
 
-    def fit(fields: _Fields) -> list[str] | None:
-        paths: list[str] = []
+    def fit(fields: _Fields) -> _Tests | None:
+        tests: _Tests = []
         absent: set[str | None] = set()
         needed: set[str | None] = set()
         for field, optional, fit_field in inner:
             found = fit_field(fields)
             if found:
-                paths += found
+                tests += found
                 if field.needs:
                     needed.update(field.needs)
             elif optional:
                 absent.add(field.attribute)
             elif found is None:
                 return None
-        return None if absent and (absent & needed or (some and some <= absent)) else paths
+        return None if absent and (absent & needed or (some and some <= absent)) else tests
 
     return fit

@@ -6,7 +6,6 @@ import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from io import BufferedReader
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
@@ -14,8 +13,7 @@ from upi_gen.formats import FileError
 from upi_gen.formats.delimited.rows import text_lines
 from upi_gen.formats.encoding import encoding_of, open_text
 from upi_gen.formats.json.entries import Entry, json_entries
-from upi_gen.formats.json.text import JsonError, dumps, loads
-from upi_gen.library.fields import fields_of
+from upi_gen.formats.json.text import JsonError, loads
 from upi_gen.library.imports.documents import (
     DAMAGE,
     LOOK_AHEAD,
@@ -27,18 +25,18 @@ from upi_gen.library.imports.documents import (
 from upi_gen.library.imports.exports import Unflattener, is_export
 from upi_gen.library.imports.lists import KINDS, kinds_headed, read_heading
 from upi_gen.library.imports.tables import Heading, HeadingError, RowError, find_heading, rows_under
-from upi_gen.library.imports.verdicts import vet, why_not_a_record
+from upi_gen.library.imports.verdicts import review, why_not_a_record
 from upi_gen.library.store.database import Database
-from upi_gen.library.store.records import Put, RecordWriter, is_sandbox, updated
+from upi_gen.library.store.outlines import Split, Splitter, split
+from upi_gen.library.store.writer import Put, RecordWriter
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import Json
 
 _Rows = Iterator[tuple[int, list[str] | RowError]]
-_Entry = tuple[int, Json | Problem]
+_Entry = tuple[int, Split | Problem]
 """A line, and the record that starts on it or why none does."""
 
-_CACHE_KIB = 64_000
-_BATCH = 64
+_ROWS_BETWEEN_STEPS = 64
 _JSON_LINE = re.compile(r'^[ \t]*\{\s*"', re.MULTILINE)
 _STRAY = re.compile("[\udc80-\udcff]")
 _LEARN = """
@@ -114,7 +112,6 @@ class _Import:
         encoding: str | None,
         report: Callable[[Finding], object],
     ) -> None:
-        connection.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
         self.connection = connection
         self.encoding = encoding
         self.report = report
@@ -128,7 +125,6 @@ class _Import:
             for document in documents(str(path), file):
                 for _ in self._document(document):
                     yield file.bytes_read
-            self.writer.finish()
             yield file.bytes_read
 
     def _document(self, document: Document) -> Iterator[None]:
@@ -182,41 +178,36 @@ class _Import:
             self.counts[kind.counted_as] += 1
             if remark:
                 self._remark(f"{name}:{line}", remark)
-            if index % _BATCH == 0:
+            if index % _ROWS_BETWEEN_STEPS == 0:
                 yield
 
     def _records(self, name: str, entries: Iterator[_Entry]) -> Iterator[None]:
-        # One stage at a time for a whole batch is a good deal faster than one record at a time.
-        while batch := list(islice(entries, _BATCH)):
-            lines, records = [], []
-            for line, entry in batch:
-                if isinstance(entry, Problem):
-                    self._leave_out(f"{name}:{line}", entry)
-                else:
-                    lines.append(line)
-                    records.append(entry)
-            fields = list(map(fields_of, records))
-            puts = self.writer.put(records, fields)
-            for line, record, its_fields, put in zip(lines, records, fields, puts, strict=True):
-                self.counts[put.outcome] += 1
-                if put.outcome != "unchanged":
-                    for fault in self._review(record, its_fields, put):
-                        self.report(Finding(f"{name}:{line}", fault, put.outcome != "outdated"))
+        for lines, reviews, rivals in self.writer.store(self._readable(name, entries), review):
+            self.connection.executemany(_LEARN, (each for one in reviews for each in one.names))
+            self.counts["new"] += len(lines) - len(rivals)
+            self.counts.update(put.outcome for put in rivals.values())
+            faults = {place: each for one in reviews for place, each in one.faults.items()}
+            for place in sorted({*faults, *(at for at, put in rivals.items() if put.disputed)}):
+                put = rivals.get(place, Put("new"))
+                self._judge(f"{name}:{lines[place]}", put, *faults.get(place, ([], True)))
             yield
 
-    def _review(self, record: Json, fields: Json, put: Put) -> list[Problem]:
-        """Learn a record's names, and say what is amiss with it."""
-        faults, names = vet(record, fields)
-        # An outdated record teaches too, or the order of the files would matter.
-        if names and not is_sandbox(record):
-            self.connection.executemany(_LEARN, [(*each, updated(record)) for each in names])
-        if put.outcome == "outdated" and updated(record):
-            faults = []  # They are past, and a later record may well have mended them.
-        elif faults and put.outcome != "outdated":
-            self.counts["faulty"] += 1
-        if put.disputed:
-            faults.append(problem("disputed_record", upi=record["Identifier"]["UPI"]))
-        return faults
+    def _readable(self, name: str, entries: Iterator[_Entry]) -> Iterator[tuple[int, Split]]:
+        for line, entry in entries:
+            if isinstance(entry, Problem):
+                self._leave_out(f"{name}:{line}", entry)
+            else:
+                yield line, entry
+
+    def _judge(self, source: str, put: Put, faults: list[Problem], is_dated: bool) -> None:
+        """Say what is amiss with a record."""
+        kept = put.outcome != "outdated"
+        if put.outcome == "unchanged" or (not kept and is_dated):
+            faults = []  # They were said before, or are past and may well have been mended.
+        self.counts["faulty"] += bool(faults and kept)
+        disputes = [problem("disputed_record", upi=put.disputed)] if put.disputed else []
+        for fault in faults + disputes:
+            self.report(Finding(source, fault, kept))
 
     def _remark(self, source: str, remark: str) -> None:
         self.report(Finding(source, problem("import_remark", remark=remark), kept=True))
@@ -227,13 +218,18 @@ class _Import:
 
 
 def _from_json(entries: Iterator[Entry]) -> Iterator[_Entry]:
-    for _, line, entry in entries:
+    splitter = Splitter()
+    for _, line, text in entries:
+        if isinstance(text, Problem):
+            yield line, text
+            continue
         try:
-            if isinstance(entry, Problem):
-                raise JsonError(entry)
-            yield line, _checked(loads(entry, first_line=line), "\\u" in entry)
+            known = splitter.quickly(text)
+            yield line, known or splitter.learning(text, _checked(loads(text, first_line=line)))
         except JsonError as error:
             yield line, error.problem
+        except (RowError, UnicodeEncodeError) as error:
+            yield line, _unreadable(error)
 
 
 def _from_export(heading: Heading, rows: _Rows) -> Iterator[_Entry]:
@@ -242,20 +238,17 @@ def _from_export(heading: Heading, rows: _Rows) -> Iterator[_Entry]:
         try:
             if isinstance(cells, RowError):
                 raise cells
-            yield line, _checked(unflattener.record(cells), "\\u" in "".join(cells))
-        except RowError as error:
+            yield line, split(_checked(unflattener.record(cells)))
+        except (RowError, UnicodeEncodeError) as error:
             yield line, _unreadable(error)
 
 
-def _checked(value: Json, has_escapes: bool) -> Json | Problem:
-    reason = why_not_a_record(value)
-    try:
-        if has_escapes:
-            dumps(value)
-    except UnicodeEncodeError:
-        reason = "it holds half a surrogate pair, which is not Unicode"
-    return _unreadable(reason) if reason else value
+def _checked(value: Json) -> Json:
+    if reason := why_not_a_record(value):
+        raise RowError(reason)
+    return value
 
 
-def _unreadable(reason: object) -> Problem:
-    return problem("unreadable_line", reason=reason)
+def _unreadable(reason: Exception) -> Problem:
+    half = "it holds half a surrogate pair, which is not Unicode"
+    return problem("unreadable_line", reason=half if isinstance(reason, UnicodeError) else reason)

@@ -1,6 +1,5 @@
 """The stored products that come closest to one that the library lacks."""
 
-import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import cache
@@ -11,6 +10,7 @@ from upi_gen.library.fields import Mismatch, mismatches, section, stated
 from upi_gen.library.queries.query import AllOf, AnyOf, Field, Not, Query, Word
 from upi_gen.library.queries.search import Finder
 from upi_gen.library.store.records import SANDBOX_REASON
+from upi_gen.library.store.terms import words_of
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import by_worth
 
@@ -79,7 +79,7 @@ def _differing(
 
 
 def _words(value: object) -> list[str]:
-    return re.findall(r"[^\W_]+", value.casefold()) if isinstance(value, str) else []
+    return words_of(value) if isinstance(value, str) else []
 
 
 def _shared_words(mismatch: Mismatch) -> int:

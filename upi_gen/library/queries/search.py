@@ -1,16 +1,15 @@
 """Finding records by words and by the values of fields."""
 
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from functools import cache, partial
 from typing import NamedTuple
 
-from upi_gen.library.fields import fields_of
 from upi_gen.library.queries.query import AllOf, AnyOf, Field, Not, Query, Word
+from upi_gen.library.store import terms, version_1
 from upi_gen.library.store.records import stored
-from upi_gen.library.store.terms import UPI_PATH, field_term, phrase
 from upi_gen.reference import StoredRecord
 
-_HITS = "SELECT rowid FROM terms WHERE terms MATCH ?"
 _MOST_SORTED = 5_000
 
 
@@ -48,7 +47,11 @@ class Finder:
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
-        self.paths = [path for (path,) in connection.execute("SELECT path FROM paths")]
+        is_old = version_1.is_version_1(connection)
+        self._index = version_1.Index(connection) if is_old else terms.Index(connection)
+        self._hits = f"SELECT rowid FROM {self._index.table} WHERE {self._index.table} MATCH ?"
+        self.paths: Collection[str] = self._index.paths
+        self._named = cache(partial(paths_named, paths=self.paths))
 
     def page(self, query: Query, skip: int, most: int) -> Page:
         match = self._match(query)
@@ -57,7 +60,7 @@ class Finder:
             return Page(total, [])
         # A few hits are fetched and sorted. For many, the + has SQLite walk the codes in order.
         column = "+id" if total > _MOST_SORTED else "id"
-        among = f"WHERE {column} {'NOT IN' if match.negated else 'IN'} ({_HITS})"
+        among = f"WHERE {column} {'NOT IN' if match.negated else 'IN'} ({self._hits})"
         condition, values = (among, [match.expression]) if match.expression else ("", [])
         page = f"SELECT id FROM records {condition} ORDER BY upi LIMIT ? OFFSET ?"
         rows = self._connection.execute(
@@ -73,17 +76,19 @@ class Finder:
         """Any few records with this header and this attribute value. None is counted or sorted."""
         product = [self._match(Field(f"/Header/{name}", each)) for name, each in header.items()]
         expression, _ = _all_of([*product, _Match(self._as_attribute(value))])
-        sql = f"SELECT json, sandbox FROM records WHERE id IN ({_HITS} LIMIT {most})"
+        sql = f"SELECT json, sandbox FROM records WHERE id IN ({self._hits} LIMIT {most})"
         return list(map(stored, self._connection.execute(sql, (expression,)) if expression else ()))
 
     def _as_attribute(self, value: object) -> str:
         paths = (path for path in self.paths if path.startswith("/Attributes/"))
-        return _either(field_term(path, value) for path in paths)
+        return self._either_field(paths, value, prefix=False)
 
     def _count(self, match: _Match) -> int:
         execute, hits = self._connection.execute, 0
         if match.expression:
-            (hits,) = execute(f"SELECT count(*) FROM ({_HITS})", (match.expression,)).fetchone()
+            (hits,) = execute(
+                f"SELECT count(*) FROM ({self._hits})", (match.expression,)
+            ).fetchone()
         if match.negated:
             hits = execute("SELECT count(*) FROM records").fetchone()[0] - hits
         return hits
@@ -91,10 +96,9 @@ class Finder:
     def _match(self, query: Query) -> _Match:
         match query:
             case Word(text, prefix):
-                return _Match(phrase(text) + " *" * prefix)
-            case Field(name):
-                paths = paths_named(name, self.paths)
-                return _Match(_either(each for path in paths for each in self._terms(path, query)))
+                return _Match(_either(self._index.word(text, prefix)))
+            case Field(name, value, prefix):
+                return _Match(self._either_field(self._named(name), value, prefix))
             case Not(part):
                 return self._match(part).opposite()
             case AllOf(parts):
@@ -103,17 +107,8 @@ class Finder:
                 return _all_of([self._match(part).opposite() for part in parts]).opposite()
         raise TypeError(f"a query cannot be {type(query).__name__}")
 
-    def _terms(self, path: str, field: Field) -> Iterator[str]:
-        start = str(field.value)
-        if path == UPI_PATH:
-            yield f"upi : {phrase(start)}{' *' * field.prefix}"
-        elif not field.prefix:
-            yield field_term(path, field.value)
-        else:
-            sql = f"SELECT json, sandbox FROM records WHERE id IN ({_HITS})"
-            rows = self._connection.execute(sql, (f"{phrase(start)} *",))
-            values = {str(fields_of(stored(row).json).get(path, "")).casefold() for row in rows}
-            yield from (field_term(path, v) for v in values if v.startswith(start.casefold()))
+    def _either_field(self, paths: Iterable[str], value: object, prefix: bool) -> str:
+        return _either(each for path in paths for each in self._index.field(path, value, prefix))
 
 
 def _either(expressions: Iterable[str]) -> str:

@@ -8,18 +8,27 @@ import os
 import sqlite3
 import time
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
+from upi_gen.library.store import version_1
 from upi_gen.library.store.schema import APPLICATION_ID, FORMAT_VERSION, STATEMENTS
 
 _PATIENCE = 900
 """Seconds to wait for another writer, which may be importing a full download."""
 
+_CACHE_KIB = 64_000
 _ANY_READ = "PRAGMA schema_version"
 _NO_LOG = ("SQLITE_READONLY_DIRECTORY", "SQLITE_CANTOPEN")
+_LACKS = {
+    "no such module: fts5": f"this Python's SQLite, {sqlite3.sqlite_version}, was built without "
+    "FTS5, which importing and searching need. Use another build of Python or of SQLite",
+    version_1.NO_TOKENIZER: f"SQLite {sqlite3.sqlite_version} cannot search a library of format "
+    "version 1. Any `upi-gen import` into it migrates it",
+}
 
 
 class LibraryError(OSError):
@@ -28,6 +37,10 @@ class LibraryError(OSError):
 
 class LibraryLocked(LibraryError):
     """Another process holds a lock, for longer than the caller would wait."""
+
+
+class Unsearchable(LibraryError):
+    """This SQLite cannot open the full-text index. Look-ups do not need it."""
 
 
 class _Connection(sqlite3.Connection):
@@ -106,6 +119,26 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
         """A connection whose changes are all kept, or none."""
+        self.migrate(lambda done, total: None)
+        with self._transaction() as connection:
+            yield connection
+
+    def migrate(self, progress: Callable[[int, int], object]) -> bool:
+        """Bring an older library to today's format, all at once or not at all. True if it was."""
+        if self.rows("PRAGMA user_version") == [(FORMAT_VERSION,)]:
+            return False
+        with self._transaction() as connection:
+            if not version_1.is_version_1(connection):
+                return False  # Another process did it while this one waited.
+            version_1.migrate(connection, progress)
+        # Without this the library is as sound, and later imports use the room that was freed.
+        with self._lent() as connection, suppress(sqlite3.OperationalError):
+            connection.execute("PRAGMA temp_store = FILE")
+            connection.execute("VACUUM")
+        return True
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
         if not self.writable:
             raise self._refuse("the library was opened for reading: pass create=True to change it")
         with self._lent() as connection:
@@ -114,6 +147,8 @@ class Database:
                 _patiently(connection, _ANY_READ)
                 if _patiently(connection, "PRAGMA journal_mode") == [("wal",)]:
                     break
+            connection.execute("PRAGMA temp_store = MEMORY")
+            connection.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
             _patiently(connection, "BEGIN IMMEDIATE")
             yield connection
 
@@ -166,6 +201,9 @@ class Database:
     def _create(self) -> None:
         if not self._file.parent.is_dir():
             raise self._refuse("cannot create a library: its folder does not exist")
+        with closing(sqlite3.connect(":memory:")) as trial:  # If this fails, no file is left.
+            for statement in STATEMENTS:
+                trial.execute(statement)
         with closing(self._open("mode=rwc")) as connection:
             connection.execute("PRAGMA page_size = 8192")
             _patiently(connection, "BEGIN IMMEDIATE")
@@ -210,9 +248,8 @@ class Database:
         return connection
 
     def _open(self, mode: str) -> _Connection:
-        uri = f"{self._file.as_uri()}?{mode}"
         connection = sqlite3.connect(
-            uri,
+            f"{uri_of(self._file)}?{mode}",
             timeout=0.5 if self._waits else 0,
             factory=_Connection,
             isolation_level=None,
@@ -244,11 +281,24 @@ class Database:
             sqlite3.SQLITE_CANTOPEN: "cannot open the library. Check its permissions",
         }
         code = _primary_code(error)
+        if lack := _LACKS.get(str(error)):
+            return Unsearchable(*self._refuse(lack).args)
         refusal = self._refuse(causes.get(code, str(error)))
         return LibraryLocked(*refusal.args) if code == sqlite3.SQLITE_BUSY else refusal
 
     def _refuse(self, cause: str) -> LibraryError:
         return LibraryError(f"{self.path}: {cause}")
+
+
+def uri_of(file: PurePath) -> str:
+    r"""An absolute path as SQLite takes it. It refuses a host, so a share's server is in the path.
+
+    >>> from pathlib import PureWindowsPath
+    >>> uri_of(PureWindowsPath(r"\\server\share\dsb #1.db")), uri_of(PureWindowsPath("C:/dsb.db"))
+    ('file:////server/share/dsb%20%231.db', 'file:///C:/dsb.db')
+    """
+    path = quote(os.fsencode(file.as_posix()), safe="/:")
+    return f"file://{path}" if path.startswith("/") else f"file:///{path}"
 
 
 def _primary_code(error: sqlite3.Error) -> int:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import count
 
-from upi_gen.library.fields import fields_of
-from upi_gen.library.store.records import BY_PRODUCT, BY_UPI, SANDBOX_REASON, RecordWriter, stored
+from upi_gen.library.store.outlines import split
+from upi_gen.library.store.records import BY_CODE, BY_PRODUCT, SANDBOX_REASON, stored
 from upi_gen.library.store.schema import digest
+from upi_gen.library.store.writer import RecordWriter
 from upi_gen.reference import Json, product_key
 from upi_gen.rules.identifiers import UPI_ALPHABET, upi_check_character
 
@@ -19,15 +20,12 @@ def issue(connection: sqlite3.Connection, record: Json) -> None:
     if any(match.status != "Deleted" for match in matches):
         return
     identifier = {
-        "UPI": next(c for c in codes(key) if not connection.execute(BY_UPI, (c,)).fetchall()),
+        "UPI": next(c for c in codes(key) if not connection.execute(BY_CODE, (c,)).fetchall()),
         "Status": "New",
         "StatusReason": SANDBOX_REASON,
         "LastUpdateDateTime": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
     }
-    issued = record | {"Identifier": identifier}
-    writer = RecordWriter(connection)
-    writer.put([issued], [fields_of(issued)])
-    writer.finish()
+    list(RecordWriter(connection).store_all([split(record | {"Identifier": identifier})]))
 
 
 def codes(key: str) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """Nothing lost: crashes, full disks, rival processes, read-only and foreign files, old formats."""
 
 import ctypes
-import gzip
 import json
 import multiprocessing
 import os
@@ -18,14 +17,11 @@ import pytest
 
 from tests.support.commands import COMMAND, ROOT, environment, run
 from tests.support.libraries import (
-    BOND,
-    BOND_NAME,
     DOWNLOAD,
     FORWARD,
     LATER,
     RECORDS,
     SOFR_SWAP,
-    Shelf,
     asking,
     assert_sound,
     changed,
@@ -35,18 +31,15 @@ from tests.support.libraries import (
     resolved,
     write,
 )
-from tests.support.requests import ISIN, LEI, resolution
+from tests.support.requests import resolution
 from upi_gen.library import Library, LibraryError
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses signals, pipes and limits")
 
-VERSION_1 = ROOT / "tests" / "fixtures" / "library-v1.db.gz"
-"""Never to be made again: it stands for the libraries that people already have."""
-
 SMALL_CACHE = """
 from upi_gen.cli import main
-from upi_gen.library.imports import job
-job._CACHE_KIB = 100
+from upi_gen.library.store import database, writer
+database._CACHE_KIB, writer._LARGEST_BATCH = 100, 64
 main()
 """
 """`upi-gen`, but a small import reaches the disk before its end, as a full download does."""
@@ -107,7 +100,7 @@ def test_a_full_disk_leaves_all_that_the_library_had_and_the_files_before(path):
     import resource
 
     def fill_up():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
 
     files = [write(path.with_name(f"{count}"), many(count)) for count in (1, 2000)]
     command = [*COMMAND, "import", *files, "--library", path]
@@ -248,7 +241,7 @@ def another_programs(path):
 def of_a_later_version(path):
     Library.open(path, create=True).close()
     with closing(sqlite3.connect(path)) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 3")
 
 
 @pytest.mark.parametrize("create", [False, True])
@@ -258,7 +251,7 @@ def of_a_later_version(path):
         (lambda path: shutil.copy(DOWNLOAD, path), "not a upi-gen library"),
         (lambda path: path.write_text("x"), "not a upi-gen library"),
         (another_programs, "not a upi-gen library"),
-        (of_a_later_version, "format version 2"),
+        (of_a_later_version, "format version 3"),
     ],
 )
 def test_a_file_that_is_not_ours_is_refused_untouched(tmp_path, make, cause, create):
@@ -277,17 +270,6 @@ def test_a_damaged_library_ends_a_command_with_its_cause(path):
     assert b"the library is damaged" in done.stderr
 
 
-def test_a_library_of_format_version_1_still_answers_and_takes_updates(tmp_path):
-    write(tmp_path / "library.db", gzip.decompress(VERSION_1.read_bytes()))
-    shelf = Shelf(tmp_path)
-    with shelf.library as library:
-        for upi in (SOFR_SWAP, FORWARD):
-            assert resolution(asking(upi), library).record.identifier.upi == upi
-        assert resolution(asking(FORWARD, DeliveryType="CASH"), library).status == "issued"
-        assert shelf.found("forward", DeliveryType="PHYS") == [FORWARD]
-        assert (library.name(BOND), library.name(LEI)) == (BOND_NAME, "A Bank")
-        assert library.isin("CUSIP", "459200101") == ISIN
-        assert list(library.index_classes("11423-BCRIHGDU")) == ["Credit"]
-        shelf.add([changed(FORWARD, Status="Deleted", LastUpdateDateTime=LATER)])
-        assert FORWARD not in shelf.found(Status="New")
-    assert_sound(shelf.path, 14)
+def test_a_path_with_two_leading_slashes_opens_as_that_of_a_windows_share_must(path):
+    with Library.open(f"/{path}") as library:
+        assert library.record(FORWARD)

@@ -85,7 +85,7 @@ def test_importing_twice_changes_nothing(stocked):
     assert stocked.path.read_bytes()[header:] == before[header:]
 
 
-FULLER = RECORDS[BOND_OPTION] | {"Note": "more"}
+FULLER = changed(BOND_OPTION, StatusReason="")
 CONTESTS = {
     "the later": [
         changed(BOND_OPTION, LastUpdateDateTime=LATER, UnderlierName="Corrected"),
@@ -99,6 +99,7 @@ CONTESTS = {
     "the dated": [RECORDS[BOND_OPTION], changed(BOND_OPTION, LastUpdateDateTime="1/2/2031")],
     "at one time, the Deleted": [changed(BOND_OPTION, Status="Deleted"), FULLER],
     "at one time, the fuller": [FULLER, RECORDS[BOND_OPTION]],
+    "at one time, the cleaner": [RECORDS[BOND_OPTION], RECORDS[BOND_OPTION] | {"Note": "ours"}],
     "at one time, the typed": [
         RECORDS[BOND_OPTION],
         RECORDS[BOND_OPTION] | {"TemplateVersion": "1"},
