@@ -153,7 +153,7 @@ def test_reads_that_wait_for_a_lock_keep_no_other_call_waiting(tmp_path):
             holder.execute("BEGIN EXCLUSIVE")
             for connection, read in zip(waiting, cycle(reads)):
                 connection.request(*read)
-            assert server.post(swap(DeliveryType="X")).refusal == (400, "not_in_list")
+            assert server.post(swap(DeliveryType=7)).refusal == (400, "wrong_type")
             for path in ("/", "/api/schemas?names", "/page/forms/Rates.Swap.Basis"):
                 assert server.get(path).status == 200
             assert select([each.sock for each in waiting], [], [], 0)[0] == []
