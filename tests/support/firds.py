@@ -24,6 +24,8 @@ _TERM = r"(\d+) (DAYS|WEEK|MNTH|YEAR)"
 _LEGS = "EZ0000000052", "EZ0000000060"
 """Made-up ISINs, for an FX swap whose forwards the venue did not report."""
 _OTHER_SHARE = "US0378331005"
+_PRODUCTS = {"EZKD1WBFJ1L2": "Foreign_Exchange.Swap.Non_Deliverable_FX_Swap"}
+"""The product of a row that has none, where its names leave no doubt."""
 
 
 class Rebuilt(NamedTuple):
@@ -35,7 +37,8 @@ class Rebuilt(NamedTuple):
 @cache
 def reported(dsb):
     lines = (dsb / "firds/isins.jsonl").read_text(encoding="utf-8").splitlines()
-    return [json.loads(line) for line in lines]
+    rows = map(json.loads, lines)
+    return [row | {"product": row["product"] or _PRODUCTS.get(row["isin"])} for row in rows]
 
 
 @cache
@@ -141,8 +144,9 @@ class _Row:
             legs = isins if len(isins) == 2 else _LEGS
             pair = self.row["currency"], self.field("OthrNtnlCcy")
             terms = dict(zip(("NotionalCurrency", "OtherNotionalCurrency"), pair, strict=True))
+            forward = "Forward" if use_case == "FX_Swap" else "NDF"
             for isin, day in zip(legs, ("2020-01-01", self.expiry), strict=True):
-                self._hold(isin, "Foreign_Exchange.Forward.Forward", ExpiryDate=day, **terms)
+                self._hold(isin, f"Foreign_Exchange.Forward.{forward}", ExpiryDate=day, **terms)
             return {"InstrumentISINNearLeg": legs[0], "InstrumentISINFarLeg": legs[1]}
         if "Swaption" in use_case and isins:
             is_credit = self.product.header.asset_class == "Credit"

@@ -66,10 +66,13 @@ def _member(member: Member, holder: Object) -> Json:
     entry = named or GLOSSARY.get(member.name)
     wraps = len(holder.members) == 1 and not entry and not isinstance(member.shape, Kind)
     label = entry.label if entry else _spaced(member.name)
+    tip = entry.description if entry else ""
+    if member.default is not None:
+        tip += f" Left empty, it is {member.default}."
     return {
         "name": member.name,
         "label": f"Within {label}" if wraps else label,
-        "tip": entry.description if entry else None,
+        "tip": tip or None,
         "required": member.required,
         "wraps": wraps,
         "shape": _shape(member.shape),

@@ -81,7 +81,7 @@ def test_a_cross_asset_option_unfolds_as_it_is_filled_in(page):
 
 
 def test_an_otc_isin_takes_lists_and_dates_keeps_every_digit_and_shows_its_parent(page):
-    pick(page, "option otc isin")
+    pick(page, "cross-asset option otc isin")
     press(page, "Fill in an example")
     equity, price = "UnderlyingAssetClass/Equity/", "1234567890123.45678"
     fill(page, {f"{equity}StrikePriceType/StrikePrice": price, "ExpiryDate": "2031-02-30"})

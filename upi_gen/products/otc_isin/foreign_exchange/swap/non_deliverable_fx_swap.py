@@ -133,7 +133,7 @@ def derive(attributes: Request, reference: Reference) -> tuple[Record, tuple[Pro
         near_leg_expiry_date=near_leg_expiry_date,
         fx_type=fx_type,
     )
-    notices = inferred("FullName")
+    notices: tuple[Problem, ...] = ()
     if guessed_fx_type is not None:
         notices += inferred("FXType")
     return Record(template_version, attributes, derived), notices
@@ -218,7 +218,7 @@ PRODUCT = Product(
             "place_of_settlement", "PlaceofSettlement", "document", "Annex 3 §3.15", optional=True
         ),
         DerivedField("expiry_date", "ExpiryDate", "document", "Annex 3 §3.14"),
-        DerivedField("full_name", "FullName", "inferred", "Annex 1 to 6; FIRDS"),
+        DerivedField("full_name", "FullName", "document", "Annex 1 to 6; FIRDS"),
         DerivedField(
             "commodity_derivative_indicator",
             "CommodityDerivativeIndicator",
