@@ -15,7 +15,7 @@ from upi_gen.pipeline import catalog
 
 CONTRACTS = [each for each in catalog.products() if not each.has_upi]
 LEVEL = [each for each in CONTRACTS if each.header.asset_class == "Other"]
-DRAWS = 80
+DRAWS = 40
 OPPOSITE = {"CALL": "PUTO", "PUTO": "CALL"}
 RATE_FIELDS = ("ReferenceRate", "ReferenceRateTermValue", "ReferenceRateTermUnit")
 

@@ -50,8 +50,10 @@ def test_a_negative_term_is_reduced_wherever_a_term_can_stand(term, reduced):
     for name in PRODUCTS:
         for stated in requests(name):
             for value_keys, unit_keys, _, _ in terms(stated):
+                if (name, value_keys) in places:
+                    continue
                 negative = replaced(replaced(stated, value_keys, term[0]), unit_keys, term[1])
-                if (name, value_keys) not in places and not problems(negative, REFERENCE):
+                if not problems(negative, REFERENCE):
                     places.add((name, value_keys))
                     recorded = [each[2:] for each in terms(record(negative, REFERENCE))]
                     assert reduced in recorded, negative
