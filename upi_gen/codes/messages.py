@@ -127,6 +127,11 @@ MESSAGES = {
         "The record that this request rested on has just been deleted from the library",
         "Resolve the request again",
     ),
+    "retired_twin": Message(
+        "notice",
+        "{upi} is live, and is this product {how}",
+        "One of the two spellings is retired, and each has a code of its own. A trade that was reported under the other may keep that code",
+    ),
     "not_a_date": Message(
         "problem",
         'Error: {label} must be in the "YYYY-MM-DD" format',

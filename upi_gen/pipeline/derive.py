@@ -9,7 +9,9 @@ from returns.result import Failure, Result, Success
 from upi_gen.pipeline import precedents
 from upi_gen.pipeline.lookup import choose, identify
 from upi_gen.pipeline.normalize import Normal
+from upi_gen.pipeline.twins import may_hold
 from upi_gen.problems import Problem, Rejection, problem
+from upi_gen.reference import NO_REFERENCE
 from upi_gen.wire.product import RecordT_co
 
 _code = attrgetter("code")
@@ -32,7 +34,7 @@ def derive(normal: Normal[RecordT_co]) -> Result[Resolution[RecordT_co], Rejecti
     if normal.notices and not precedents.NOTICES.isdisjoint(map(_code, normal.notices)):
         return _from_precedent(normal)
     record, inferred = product.derive(normal.request, reference)
-    if reference.may_hold(product.header.use_case):
+    if reference is not NO_REFERENCE and may_hold(product, reference):
         return Success(Resolution(*identify(record, normal.notices + inferred, reference)))
     return Success(Resolution(record, normal.notices + inferred))
 

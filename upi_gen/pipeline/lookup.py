@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, TypeVar
 
 from upi_gen.pipeline.conversion import with_stored
+from upi_gen.pipeline.twins import twins_of
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import Reference, StoredRecord, precedence, product_key
 from upi_gen.wire.product import ProductRecord
@@ -23,13 +24,16 @@ def identify(
     record: RecordT, notices: tuple[Problem, ...], reference: Reference
 ) -> tuple[RecordT, tuple[Problem, ...], Status]:
     """Put the stored record in the place of a derived one, and say what else is stored."""
-    return choose(record, notices, reference.matches(key_of(record)))
+    record, notices, status = choose(record, notices, reference.matches(key_of(record)))
+    if status != "found":
+        notices += twins_of(record.attributes, reference)
+    return record, notices, status
 
 
 def choose(
     record: RecordT, notices: tuple[Problem, ...], matches: Sequence[StoredRecord]
 ) -> tuple[RecordT, tuple[Problem, ...], Status]:
-    """The same, given the stored records of the product."""
+    """Which of the stored records of a product is the answer, with notices of the others."""
     if not matches:
         return record, notices, "derived"
     path = "/Identifier/UPI" if record.attributes.product.has_upi else "/ISIN/ISIN"
