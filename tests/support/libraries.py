@@ -74,11 +74,16 @@ def write(path, content):
     return path
 
 
-def flat(holder, separator="_", prefix=""):
+def flat(holder, separator="_", prefix="", *, spread=False):
+    """A record as a row. With `spread`, each item of an array has columns of its own."""
     row = {}
     for key, value in holder.items():
         name = f"{prefix}{key}"
-        row |= flat(value, separator, name + separator) if type(value) is dict else {name: value}
+        value = dict(enumerate(value)) if spread and type(value) is list else value
+        if type(value) is dict:
+            row |= flat(value, separator, name + separator, spread=spread)
+        else:
+            row[name] = value
     return row
 
 
@@ -107,7 +112,7 @@ class Shelf:
         return self.load(write(self.folder / name, content))
 
     def held(self):
-        return {record.upi: record.json for record in self.library.records()}
+        return {record.code: record.json for record in self.library.records()}
 
     def reported(self):
         """The file and line of each finding, its code, and whether the thing was kept."""
@@ -118,7 +123,7 @@ class Shelf:
 
     def found(self, *words, **fields):
         page = self.library.search(words, fields.items(), page_size=1000)
-        return [record.upi for record in page.records]
+        return [record.code for record in page.records]
 
 
 def resolved(path, requests, *options):

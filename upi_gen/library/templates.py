@@ -6,9 +6,13 @@ from functools import cache, partial
 from operator import eq
 from typing import Any, NamedTuple
 
+from upi_gen.library.fields import fields_of
+from upi_gen.pipeline.conversion import request_from_record
+from upi_gen.pipeline.validate import read_thoroughly
+from upi_gen.problems import Rejection
 from upi_gen.values import LegalEntity, Security
-from upi_gen.wire.kinds import Codes, Kind
-from upi_gen.wire.layout import Choice, Field, Layout, Part, Tree, keys
+from upi_gen.wire.kinds import Codes, Kind, Number
+from upi_gen.wire.layout import Choice, Field, Layout, Part, Tree, keys, walk
 from upi_gen.wire.product import Product
 
 _ATTRIBUTES = "/Attributes"
@@ -41,7 +45,9 @@ class Template:
     def __init__(self, product: Product) -> None:
         start = _Place(_ATTRIBUTES, _ATTRIBUTES)
         leaves = list(_leaves(product.layout, start))
-        self.kinds = {place.here: kind for place, kind, _ in leaves}
+        numbers_last = sorted(leaves, key=lambda leaf: isinstance(leaf[1], Number))
+        self.kinds = {place.here: kind for place, kind, _ in numbers_last}
+        """Where a price may be a number or a word, this has the number."""
         self.derived = [f"/Derived/{field.path}" for field in product.derived_fields]
         self.required = ["/TemplateVersion"]
         self.required += [f"/Derived/{f.path}" for f in product.derived_fields if not f.optional]
@@ -53,6 +59,30 @@ class Template:
         self.names = {path: name for path, name in names.items() if name in self.derived}
         """Where an ISIN or an LEI can stand, and where its name then does."""
         self._fit = _fit(product.layout, start)
+        self._has_blanks = any(
+            field.presence == "or blank"
+            for layout in walk(product.layout)
+            for field in getattr(layout, "fields", getattr(layout, "levels", ()))
+        )
+        self._versions = None if product.has_upi else list(map(str, product.versions))
+
+    def describes(self, record: _Fields) -> bool:
+        """False for a contract of a version that we lack. Those of a UPI share their attributes."""
+        return self._versions is None or str(record.get("TemplateVersion")) in self._versions
+
+    def restore_blanks(self, record: dict[str, Any]) -> None:
+        """Put back the empty texts that a contract must have, which a table shows as no value."""
+        for path in self.required if isinstance(record.get("Derived"), dict) else ():
+            if len(place := keys(path)) == 2:
+                record["Derived"].setdefault(place[1], "")
+        if not self._has_blanks or "Attributes" not in record:
+            return
+        read = read_thoroughly(request_from_record(record), None, strict=False)
+        if not isinstance(read, Rejection):
+            written = read[0].product.write_attributes(read[0])
+            filled = {path: each for path, each in fields_of(written).items() if each != ""}
+            if filled == fields_of(record["Attributes"]):
+                record["Attributes"] = written
 
     def fit(self, fields: _Fields) -> dict[str, Test] | None:
         """If a record's attributes have the right form, a test of the values that each may take.

@@ -25,6 +25,7 @@ def equity_forward(source, identifier):
     [
         (gzip.compress(GLEIF.encode()), LEI, 'Société "Générale", S.A.'),
         (f"lei,name\n{LEI},A Bank\n", LEI, "A Bank"),
+        (f"A register,,\n,,\nFirm Name,Number,LEI\nA Bank,1,{LEI}\n", LEI, "A Bank"),
         (f"isin,name\n{ISIN},IBM\n", ISIN, "IBM"),
         (f"isin,name\n{ISIN},\n", ISIN, ""),
         (f"Our list\n\nName ; Desk ; ISIN\n IBM ;7; {ISIN.lower()}\n;;\n", ISIN, "IBM"),
@@ -70,6 +71,21 @@ def test_allow_sources_narrows_the_sources_in_every_worker(shelf):
     given = resolved(shelf.path, requests, "--allow-sources", "SEDOL", "--jobs", 2)
     assert [each["status"] for each in given] == ["rejected", "derived", "derived"]
     assert given[0]["problems"][0]["code"] == "source_not_permitted"
+
+
+def test_a_security_master_gives_all_its_ids_and_names_and_says_what_it_passed_over(shelf):
+    counts = shelf.add(
+        "ISIN,Name,CUSIP,SEDOL,FIGI,LEI,Issuer Name,Sector\n"
+        f"{ISIN},IBM,459200101,2005973,BBG000BLNNH6,{LEI},IBM Corp,Tech\n"
+        f"{BOND},OAT,,2005974,,,,State\n"
+    )
+    assert counts == {"files": 1, "names": 3, "mappings": 3, "unreadable": 1}
+    ids = ("CUSIP", "459200101"), ("SEDOL", "2005973"), ("FIGI", "BBG000BLNNH6")
+    assert [shelf.library.isin(*each) for each in ids] == [ISIN] * 3
+    assert list(map(shelf.library.name, (ISIN, LEI, BOND))) == ["IBM", "IBM Corp", "OAT"]
+    passed_over, wrong = map(str, shelf.findings)
+    assert passed_over.endswith('passed over: "Sector"')
+    assert wrong.endswith("the check digit of the SEDOL 2005974 is wrong")
 
 
 def test_a_changed_mapping_is_taken_and_reported(shelf):

@@ -3,10 +3,13 @@
 import gzip
 import io
 import json
+import re
 import zipfile
+from datetime import datetime
 from decimal import Decimal
 from itertools import permutations
 
+import openpyxl
 import pytest
 
 from tests.support.libraries import (
@@ -47,6 +50,8 @@ FORMS = {
     "indented array": json.dumps(list(RECORDS.values()), indent=2),
     "windows": ("\ufeff" + TEXT.replace("\n", "\r\n\r\n")),
     "utf-16": TEXT.encode("utf-16"),
+    "search reply": json.dumps({"records": list(RECORDS.values()), "responseCode": 200}, indent=1),
+    "replies": lines({"record": each, "responseCode": 200} for each in RECORDS.values()),
     "gzip": gzip.compress(TEXT.encode()),
     "zip": zipped(**{"a/b.records": TEXT, "__MACOSX/._b.records": b"\0\5"}),
     "gzip in zip in gzip": gzip.compress(zipped(inner=gzip.compress(TEXT.encode()))),
@@ -280,12 +285,75 @@ def test_an_export_that_pandas_rewrote_gives_the_same_records(shelf, separator):
     assert shelf.findings == []
 
 
-def test_an_export_keeps_its_unknown_columns_and_its_lists(shelf):
+def test_an_export_keeps_new_fields_and_lists_and_names_the_columns_that_are_not_the_dsbs(shelf):
     cfi = [{"Version": "2015", "Group": {"Code": "F"}}]
-    extra = {"Desk_Name": "007", "Derived_New_Field": "x", "Derived_CFI": cfi}
+    extra = {"Desk_Name": "007", "ISIN": "x", "Derived_New_Field": "x", "Derived_CFI": cfi}
     shelf.load(write_csv(shelf.folder / "export", [flat(RECORDS[FORWARD]) | extra]))
     derived = RECORDS[FORWARD]["Derived"] | {"New_Field": "x", "CFI": cfi}
-    assert shelf.held()[FORWARD] == RECORDS[FORWARD] | {"Desk_Name": "007", "Derived": derived}
+    assert shelf.held()[FORWARD] == RECORDS[FORWARD] | {"Derived": derived}
+    (finding,) = shelf.findings
+    assert str(finding).endswith('passed over: "Desk_Name", "ISIN"')
+
+
+CFI = [
+    {"Version": str(year), "VersionStatus": "x", "Attributes": [{"Code": c} for c in "ABCDEFGHIJK"]}
+    for year in (2021, 2015)
+]
+WITH_CFI = RECORDS[SOFR_SWAP] | {"Derived": RECORDS[SOFR_SWAP]["Derived"] | {"CFI": CFI}}
+
+
+def spaced(heading):
+    """As a viewer of tables shows a path: `Derived Cfidelivery Type`."""
+    return re.sub("(?<=[a-z])(?=[A-Z])|_", " ", heading).title()
+
+
+@pytest.mark.parametrize(
+    "respelt",
+    [str, spaced, str.lower, lambda name: re.sub(r"_([0-9]+)", r"[\1]", name).replace("_", ".")],
+    ids=["plain", "spaced", "lower case", "bracketed"],
+)
+def test_an_array_that_was_spread_over_columns_is_an_array_again(shelf, respelt):
+    row = {respelt(name): value for name, value in flat(WITH_CFI, spread=True).items()}
+    shelf.load(write_csv(shelf.folder / "export", [row]))
+    assert (shelf.held(), shelf.findings) == ({SOFR_SWAP: WITH_CFI}, [])
+
+
+def test_importing_an_export_again_mends_a_record_that_has_its_loose_columns(shelf):
+    loose = flat(WITH_CFI["Derived"], spread=True)
+    shelf.add([RECORDS[SOFR_SWAP] | {"Derived": loose, "Remarks": "checked"}])
+    export = write_csv(shelf.folder / "export", [flat(WITH_CFI, spread=True) | {"Remarks": "x"}])
+    assert shelf.load(export) == {"files": 1, "updated": 1}
+    assert shelf.held() == {SOFR_SWAP: WITH_CFI}
+
+
+def test_each_sheet_of_a_workbook_is_read_or_named(shelf):
+    records = RECORDS | {FORWARD: changed(FORWARD, LastUpdateDateTime=LATER)}
+    rows = list(map(flat, records.values()))
+    headings = list(dict.fromkeys(name for row in rows for name in row))
+    book = openpyxl.Workbook()
+    book.active.append(["Read me"])
+    sheet = book.create_sheet("UPIs")
+    sheet.append(headings)
+    for row in rows:
+        time = "Identifier_LastUpdateDateTime"
+        sheet.append([(row | {time: datetime.fromisoformat(row[time])}).get(h) for h in headings])
+    book.save(shelf.folder / "export")
+    assert shelf.load(shelf.folder / "export") == {"files": 1, "new": len(RECORDS)}
+    assert shelf.held() == records
+    (finding,) = shelf.findings
+    assert str(finding).endswith('the sheet "Sheet" was passed over')
+
+
+@pytest.mark.parametrize("content", ["", " \n", "[]", '{"records": []}', "Identifier_UPI\n"])
+def test_an_empty_file_is_said_to_be(shelf, content):
+    assert shelf.add(content) == {"files": 1}
+    assert "nothing was read" in str(shelf.findings[0])
+
+
+def test_an_empty_folder_is_said_to_be(shelf):
+    (shelf.folder / "empty").mkdir()
+    assert shelf.load(shelf.folder / "empty") == {}
+    assert "nothing was read" in str(shelf.findings[0])
 
 
 def test_spaces_belong_to_a_name_unless_the_whole_export_is_padded(shelf):

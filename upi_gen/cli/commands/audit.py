@@ -35,7 +35,7 @@ def command(library_path: Path | None, as_json: bool) -> None:
     )
     records = counted(agree + differ + unchecked, "record")
     summary = f"{records} of {counted(len(result.products), 'product')}: {differ:,} differ"
-    lacking = f", {unchecked:,} unchecked since their underliers are not in the library"
+    lacking = f", {unchecked:,} unchecked, for want of an underlier or a template"
     click.echo(summary + (lacking if unchecked else ""), err=True)
     if differ:
         raise click.exceptions.Exit(1)

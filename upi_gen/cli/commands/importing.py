@@ -31,10 +31,12 @@ def command(files: tuple[Path, ...], library_path: Path | None, encoding: str | 
 
     \b
     Each FILE may be a folder, or be packed with gzip or zip. It is told by its content:
-      records         JSON lines (.records), a JSON array, or a flattened CSV export
-      names           GLEIF's golden copy, or a CSV headed isin,name or lei,name
-      alternative IDs a CSV headed source,id,isin
-      indices         a CSV of proprietary indices, headed index,asset_class
+      records         of UPIs or OTC ISINs: JSON (.records), or a flattened export
+      names           GLEIF's golden copy, or a table headed isin,name or lei,name
+      alternative IDs a table headed source,id,isin, or isin with cusip, sedol or figi
+      indices         a table of proprietary indices, headed index,asset_class
+
+    An export or a table may be CSV or XLSX.
     """
     faults: Counter[tuple[str, str]] = Counter()
 

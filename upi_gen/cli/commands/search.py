@@ -51,7 +51,8 @@ def command(
         for record in records:
             print_json(record.json)
     elif records:
-        print_columns([("UPI", "Status", "Product", "Attributes"), *map(_row, records)])
+        codes = " or ".join(dict.fromkeys("ISIN" if each.isin else "UPI" for each in records))
+        print_columns([(codes, "Status", "Product", "Attributes"), *map(_row, records)])
     pages = -(-total // page_size)
     place = f": page {page:,} of {pages:,}" if max(page, pages) > 1 and total else ""
     click.echo(counted(total, "record") + place, err=True)
@@ -59,4 +60,4 @@ def command(
 
 def _row(record: StoredRecord) -> tuple[str, ...]:
     status = "sandbox" if record.sandbox else record.status
-    return record.upi, status, product_name(record), terms_of(record)
+    return record.code, status, product_name(record), terms_of(record)

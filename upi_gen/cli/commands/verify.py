@@ -14,9 +14,9 @@ from upi_gen.cli.listing import json_option, print_json
 from upi_gen.cli.options import library_option, open_library
 from upi_gen.cli.terminal import printable
 from upi_gen.formats.encoding import open_text
-from upi_gen.library.queries.summaries import standing
+from upi_gen.library.queries.summaries import standing, why_not_a_code
 from upi_gen.reference import Reference
-from upi_gen.rules.identifiers import why_not_a_upi
+from upi_gen.rules.identifiers import OTC_PREFIX
 
 
 class _Verdict(NamedTuple):
@@ -28,13 +28,13 @@ class _Verdict(NamedTuple):
 
 
 @click.command("verify")
-@click.argument("upis", nargs=-1, required=True, metavar="UPI...")
+@click.argument("upis", nargs=-1, required=True, metavar="CODE...")
 @library_option
 @json_option
 def command(upis: tuple[str, ...], library_path: Path | None, as_json: bool) -> None:
-    """Check each UPI's check character and, given a library, its status.
+    """Test the check character of each UPI or OTC ISIN, and its status in a library.
 
-    With -, UPIs are read from standard input. The exit status is 1 if any is invalid or, given a
+    With -, codes are read from standard input. The exit status is 1 if any is invalid or, given a
     library, is not in it, is Deleted, or is a sandbox code.
     """
     all_well = True
@@ -62,14 +62,17 @@ def _codes(upis: tuple[str, ...]) -> Iterator[str]:
             raise CannotRun(f"standard input cannot be read: {error}") from None
 
 
-def _verify(upi: str, library: Reference | None) -> _Verdict:
-    if fault := why_not_a_upi(upi):
-        return _Verdict(upi, False, "invalid", f"invalid: {fault}")
+def _verify(code: str, library: Reference | None) -> _Verdict:
+    if fault := why_not_a_code(code):
+        only_its_case = not why_not_a_code(code.upper())
+        return _Verdict(code, False, "invalid", fault if only_its_case else f"invalid: {fault}")
+    is_isin = code.startswith(OTC_PREFIX)
+    sound = "an OTC ISIN with a valid check digit" if is_isin else "valid check character"
     if library is None:
-        return _Verdict(upi, True, "valid", "valid check character")
-    record = library.record(upi)
+        return _Verdict(code, True, "valid", sound)
+    record = library.record(code)
     if record is None:
-        return _Verdict(upi, False, "unknown", "valid check character, but not in the library")
+        return _Verdict(code, False, "unknown", f"{sound}, but not in the library")
     status = "sandbox" if record.sandbox else record.status
     ok = status not in ("sandbox", "Deleted")
-    return _Verdict(upi, ok, status, f"valid check character, {standing(record, library)}")
+    return _Verdict(code, ok, status, f"{sound}, {standing(record, library)}")

@@ -20,7 +20,7 @@ LOOK_AHEAD = 1 << 16
 _GZIP = b"\x1f\x8b"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _ENCRYPTED = 1
-_WORKBOOK_MEMBER = "[Content_Types].xml"
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _DEEPEST_PACKING = 4
 _SQLITE_SUFFIXES = ("", "-wal", "-shm", "-journal")
 
@@ -28,6 +28,7 @@ _SQLITE_SUFFIXES = ("", "-wal", "-shm", "-journal")
 class Document(NamedTuple):
     name: str
     stream: io.BufferedReader
+    is_workbook: bool = False
 
 
 class CountingFile(io.FileIO):
@@ -59,7 +60,7 @@ def documents(name: str, packed: Any, depth: int = 0) -> Iterator[Document]:
     stream = io.BufferedReader(packed, LOOK_AHEAD)
     start = stream.peek(4)
     if not start.startswith((_GZIP, *_ZIP)):
-        yield Document(name, stream)
+        yield Document(name, stream, start.startswith(_OLD_WORKBOOK))
     elif depth == _DEEPEST_PACKING:
         raise FileError(f"archives are nested more than {_DEEPEST_PACKING} deep")
     elif start.startswith(_GZIP):
@@ -69,12 +70,15 @@ def documents(name: str, packed: Any, depth: int = 0) -> Iterator[Document]:
 
 
 def _members(name: str, stream: io.BufferedReader, depth: int) -> Iterator[Document]:
+    from upi_gen.formats.workbook.package import is_document
+
     if not stream.seekable():
         raise FileError("a zip archive cannot be read from a pipe")
     try:
         with zipfile.ZipFile(stream) as archive:
-            if _WORKBOOK_MEMBER in archive.namelist():
-                raise FileError("this is an Office document. Save it as CSV")
+            if is_document(archive):
+                yield Document(name, stream, is_workbook=True)
+                return
             for member in archive.infolist():
                 if member.flag_bits & _ENCRYPTED:
                     raise FileError("the archive has a password. Unpack it first")

@@ -23,20 +23,29 @@ from upi_gen.library.imports.documents import (
     files_under,
 )
 from upi_gen.library.imports.exports import Unflattener, is_export
-from upi_gen.library.imports.lists import KINDS, kinds_headed, read_heading
-from upi_gen.library.imports.tables import Heading, HeadingError, RowError, find_heading, rows_under
+from upi_gen.library.imports.lists import KINDS, ListReader, kinds_headed
+from upi_gen.library.imports.tables import (
+    Heading,
+    HeadingError,
+    RowError,
+    Rows,
+    find_heading,
+    heading_among,
+    rows_under,
+    sheet_rows_under,
+)
 from upi_gen.library.imports.verdicts import review, why_not_a_record
 from upi_gen.library.store.database import Database
 from upi_gen.library.store.outlines import Split, Splitter, split
 from upi_gen.library.store.writer import Put, RecordWriter
-from upi_gen.problems import Problem, problem
+from upi_gen.problems import Problem, problem, quote
 from upi_gen.reference import Json
 
-_Rows = Iterator[tuple[int, list[str] | RowError]]
 _Entry = tuple[int, Split | Problem]
 """A line, and the record that starts on it or why none does."""
 
 _ROWS_BETWEEN_STEPS = 64
+_MOST_NAMED = 10
 _JSON_LINE = re.compile(r'^[ \t]*\{\s*"', re.MULTILINE)
 _STRAY = re.compile("[\udc80-\udcff]")
 _LEARN = """
@@ -45,8 +54,8 @@ _LEARN = """
     WHERE (excluded.updated, excluded.name) > (updated, name)
 """
 _KNOWN_KINDS = (
-    "it holds neither JSON records nor a CSV that we know. The heading of one has Identifier_UPI, "
-    f"or {' or '.join(','.join(kind.columns) for kind in KINDS)}"
+    "it holds neither JSON records nor a table that we know. The heading of one has "
+    f"Identifier_UPI, or ISIN_ISIN, or {' or '.join(map(str, KINDS))}"
 )
 
 
@@ -59,6 +68,8 @@ class Finding(NamedTuple):
     kept: bool
 
     def __str__(self) -> str:
+        if self.problem.code == "import_remark":
+            return f"{self.source}: {self.problem}"
         return f"{self.source}: {'kept' if self.kept else 'left out'}: {self.problem}"
 
 
@@ -76,6 +87,9 @@ def import_files(
     report = report or logging.getLogger("upi_gen.library").warning
     files = files_under(paths, database.path)
     sizes = [file.stat().st_size if file.is_file() else 0 for file in files]
+    for folder in (path for path in paths if not any(path in (f, *f.parents) for f in files)):
+        remark = problem("import_remark", remark="nothing was read, since it holds no file to read")
+        report(Finding(str(folder), remark, kept=True))
     done, total = 0, sum(sizes)
     counts: Counter[str] = Counter()
     for file, size in zip(files, sizes, strict=True):
@@ -128,24 +142,48 @@ class _Import:
             yield file.bytes_read
 
     def _document(self, document: Document) -> Iterator[None]:
-        name, stream = document
-        head = stream.peek(LOOK_AHEAD)
-        start = head.decode(encoding_of(head), "replace")
-        heading = None
-        opens_json = start.lstrip()[:1] in "{["  # So does an empty file: a day with no news.
-        if not opens_json:
-            heading = find_heading(start, lambda cells: is_export(cells) or kinds_headed(cells))
+        name, stream, is_workbook = document
+        before = self.counts.total()
         try:
-            if heading:
-                yield from self._table(name, heading, stream)
-            elif opens_json or _JSON_LINE.search(start):
-                with open_text(stream) as text:
-                    yield from self._records(name, _from_json(self._entries(name, text)))
-            else:
-                raise HeadingError(_KNOWN_KINDS)
-            self.counts["files"] += 1
+            yield from self._workbook(name, stream) if is_workbook else self._text(name, stream)
         except HeadingError as error:
             self._leave_out(name, problem("unreadable_file", reason=error))
+            return
+        if self.counts.total() == before:
+            self._remark(name, "nothing was read, since it holds no record and no row")
+        self.counts["files"] += 1
+
+    def _text(self, name: str, stream: BufferedReader) -> Iterator[None]:
+        def warn(remark: str) -> None:
+            self._remark(name, remark.removeprefix(f"{name}: "))
+
+        head = stream.peek(LOOK_AHEAD)
+        start = head.decode(encoding_of(head), "replace")
+        opens_json = start.lstrip()[:1] in "{["  # So does an empty file: a day with no news.
+        if not opens_json and (heading := find_heading(start, _is_known)):
+            lines = text_lines(stream, name, self.encoding, warn)
+            yield from self._table(name, heading, rows_under(heading, lines))
+        elif opens_json or _JSON_LINE.search(start):
+            with open_text(stream) as text:
+                yield from self._records(name, _from_json(self._entries(name, text)))
+        else:
+            raise HeadingError(_KNOWN_KINDS)
+
+    def _workbook(self, name: str, stream: BufferedReader) -> Iterator[None]:
+        from upi_gen.formats.workbook.reader import open_workbook
+
+        with open_workbook(stream, name) as book:
+            tabs = (tab for tab in book.sheets if tab.visible)
+            headings = {tab: heading_among(book.rows(tab), _is_known) for tab in tabs}
+            if not any(headings.values()):
+                raise HeadingError(_KNOWN_KINDS)
+            for tab in book.sheets:
+                if heading := headings.get(tab):
+                    source = f"{name}/{tab.name}" if len(book.sheets) > 1 else name
+                    rows = sheet_rows_under(heading, book.rows(tab))
+                    yield from self._table(source, heading, rows)
+                elif next(book.rows(tab), None):
+                    self._remark(name, f"the sheet {quote(tab.name)} was passed over")
 
     def _entries(self, name: str, text: TextIO) -> Iterator[Entry]:
         warned = False
@@ -156,28 +194,27 @@ class _Import:
                 warned = True
             yield source, line, entry
 
-    def _table(self, name: str, heading: Heading, stream: BufferedReader) -> Iterator[None]:
-        def warn(remark: str) -> None:
-            self._remark(name, remark.removeprefix(f"{name}: "))
+    def _table(self, name: str, heading: Heading, rows: Rows) -> Iterator[None]:
+        reader = (Unflattener if is_export(heading.columns) else ListReader)(heading.columns)
+        if others := reader.passed_over:
+            named = ", ".join(map(quote, others[:_MOST_NAMED]))
+            more = f", and {len(others) - _MOST_NAMED} more" if others[_MOST_NAMED:] else ""
+            self._remark(name, f"columns that were passed over: {named}{more}")
+        if isinstance(reader, Unflattener):
+            return self._records(name, _from_export(reader, rows))
+        return self._list(name, reader, rows)
 
-        rows = rows_under(heading, text_lines(stream, name, self.encoding, warn))
-        if is_export(heading.columns):
-            return self._records(name, _from_export(heading, rows))
-        return self._list(name, heading, rows)
-
-    def _list(self, name: str, heading: Heading, rows: _Rows) -> Iterator[None]:
-        kind, positions = read_heading(heading.columns)
+    def _list(self, name: str, reader: ListReader, rows: Rows) -> Iterator[None]:
         for index, (line, cells) in enumerate(rows):
-            try:
-                if isinstance(cells, RowError):
-                    raise cells
-                remark = kind.store(self.connection, *(cells[each].strip() for each in positions))
-            except RowError as error:
-                self._leave_out(f"{name}:{line}", _unreadable(error))
-                continue
-            self.counts[kind.counted_as] += 1
-            if remark:
-                self._remark(f"{name}:{line}", remark)
+            done = [cells] if isinstance(cells, RowError) else reader.store(self.connection, cells)
+            for each in done:
+                if isinstance(each, RowError):
+                    self._leave_out(f"{name}:{line}", _unreadable(each))
+                    continue
+                counted_as, remark = each
+                self.counts[counted_as] += 1
+                if remark:
+                    self._remark(f"{name}:{line}", remark)
             if index % _ROWS_BETWEEN_STEPS == 0:
                 yield
 
@@ -217,6 +254,10 @@ class _Import:
         self.report(Finding(source, why, kept=False))
 
 
+def _is_known(columns: list[str]) -> bool:
+    return is_export(columns) or bool(kinds_headed(columns))
+
+
 def _from_json(entries: Iterator[Entry]) -> Iterator[_Entry]:
     splitter = Splitter()
     for _, line, text in entries:
@@ -232,8 +273,7 @@ def _from_json(entries: Iterator[Entry]) -> Iterator[_Entry]:
             yield line, _unreadable(error)
 
 
-def _from_export(heading: Heading, rows: _Rows) -> Iterator[_Entry]:
-    unflattener = Unflattener(heading.columns)
+def _from_export(unflattener: Unflattener, rows: Rows) -> Iterator[_Entry]:
     for line, cells in rows:
         try:
             if isinstance(cells, RowError):

@@ -2,7 +2,9 @@
 
 import re
 import sqlite3
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from importlib import import_module
 from typing import NamedTuple
 
 from upi_gen.codes import IdSource
@@ -21,36 +23,61 @@ _ASSET_CLASSES = sorted(header_values("AssetClass"))
 
 
 class ListKind(NamedTuple):
-    columns: tuple[str, ...]
+    columns: tuple[tuple[str, ...], ...]
+    """The headings that each may have, the most telling first."""
     counted_as: str
     store: Callable[..., str | None]
     """Takes a connection and a row's cells. Returns a remark if the row overruled another."""
 
+    def __str__(self) -> str:
+        return ",".join(headings[-1] for headings in self.columns)
+
     def positions(self, heading: list[str]) -> list[list[int]]:
         """For each of its columns, where it stands in a heading."""
         names = list(map(squash, heading))
-        return [
-            [index for index, name in enumerate(names) if name == wanted]
-            for wanted in map(squash, self.columns)
-        ]
+        chosen = (next((h for h in map(squash, each) if h in names), None) for each in self.columns)
+        return [[at for at, name in enumerate(names) if name == wanted] for wanted in chosen]
+
+
+class ListReader:
+    """Stores the rows under one heading, which may hold several lists side by side."""
+
+    def __init__(self, heading: list[str]) -> None:
+        self._lists: list[tuple[ListKind, list[int]]] = []
+        for kind in kinds_headed(heading):
+            positions = kind.positions(heading)
+            if twice := next((places for places in positions if len(places) > 1), None):
+                raise HeadingError(f"two columns are headed {quote(heading[twice[0]])}")
+            self._lists.append((kind, [place for (place,) in positions]))
+        names = [places[-1] for kind, places in self._lists if kind.counted_as == "names"]
+        if len(set(names)) < len(names):
+            raise HeadingError(
+                f"{quote(heading[names[0]])} may be the name of the ISIN or of the LEI. "
+                'Head it "security name" or "legal name"'
+            )
+        used = {place for _, places in self._lists for place in places}
+        self.passed_over = [name for at, name in enumerate(heading) if name and at not in used]
+
+    def store(
+        self, connection: sqlite3.Connection, cells: list[str]
+    ) -> Iterator[tuple[str, str | None] | RowError]:
+        """For each list that a row adds to: what it counts as and any remark, or else its fault."""
+        faults = set()
+        for kind, positions in self._lists:
+            given = [cells[at].strip() for at in positions]
+            if not given[0] and (len(self._lists) > 1 or kind in _ID_COLUMNS):
+                continue  # Few securities have every kind of ID.
+            try:
+                yield kind.counted_as, kind.store(connection, *given)
+            except RowError as error:
+                if str(error) not in faults:
+                    yield error
+                faults.add(str(error))
 
 
 def kinds_headed(heading: list[str]) -> list[ListKind]:
     """The kinds of list whose columns are all there, in any order and case, among any others."""
-    return [kind for kind in KINDS if all(kind.positions(heading))]
-
-
-def read_heading(heading: list[str]) -> tuple[ListKind, list[int]]:
-    """The one kind of list that a heading is of, and where each of its columns stands."""
-    kind, *others = kinds_headed(heading)
-    if others:
-        both = " and as ".join(",".join(each.columns) for each in (kind, *others))
-        raise HeadingError(f"its heading can be read as {both}. Give each list a file of its own")
-    positions = kind.positions(heading)
-    for column, places in zip(kind.columns, positions, strict=True):
-        if len(places) > 1:
-            raise HeadingError(f"two columns are headed {quote(column)}")
-    return kind, [place for (place,) in positions]
+    return [kind for kind in (*KINDS, *_ID_COLUMNS) if all(kind.positions(heading))]
 
 
 def _name_of_isin(connection: sqlite3.Connection, isin: str, name: str) -> None:
@@ -84,6 +111,10 @@ def _mapping(connection: sqlite3.Connection, source: str, identifier: str, isin:
     return f"{' '.join(key)} now maps to {isin}, and no longer to {held[0]}" if held else None
 
 
+def _mapping_of(source: str, connection: sqlite3.Connection, *cells: str) -> str | None:
+    return _mapping(connection, source, *cells)
+
+
 def _index(connection: sqlite3.Connection, index: str, asset_class: str) -> None:
     row = (_text(index, "index"), _one_of(asset_class, _ASSET_CLASSES, "asset_class"))
     connection.execute("INSERT OR IGNORE INTO proprietary_indices VALUES (?, ?)", row)
@@ -106,6 +137,9 @@ def _alternative_id(cell: str, source: str) -> str:
     if not (cell.isascii() and re.fullmatch(ID_FORMS[source].pattern, cell.upper())):
         hint = ". Has it lost a leading zero?" if cell.isdecimal() else ""
         raise RowError(f"{quote(cell)} is not a {source}{hint}")
+    check = ID_FORMS[source].check
+    if check and not import_module(f"stdnum.{check}").is_valid(cell.upper()):
+        raise RowError(f"the check digit of the {source} {cell.upper()} is wrong")
     return cell.upper()
 
 
@@ -124,10 +158,20 @@ def _one_of(cell: str, values: Iterable[str], column: str) -> str:
     raise RowError(f"its {column} is {quote(cell)}, not one of {', '.join(values)}")
 
 
-KINDS = (
-    ListKind(("isin", "name"), "names", _name_of_isin),
-    ListKind(("lei", "name"), "names", _name_of_lei),
-    ListKind(("LEI", "Entity.LegalName"), "names", _name_of_lei),
-    ListKind(("source", "id", "isin"), "mappings", _mapping),
-    ListKind(("index", "asset_class"), "indices", _index),
+_SECURITY_NAMES = ("security name", "instrument name", "instrument full name", "name")
+_ENTITY_NAMES = (
+    *("Entity.LegalName", "legal name", "legal entity name", "entity name", "firm name"),
+    *("company name", "organisation name", "organization name", "issuer name", "name"),
 )
+
+KINDS = (
+    ListKind((("isin",), _SECURITY_NAMES), "names", _name_of_isin),
+    ListKind((("lei",), _ENTITY_NAMES), "names", _name_of_lei),
+    ListKind((("source",), ("id",), ("isin",)), "mappings", _mapping),
+    ListKind((("index",), ("asset_class",)), "indices", _index),
+)
+_ID_COLUMNS = [
+    ListKind(((source,), ("isin",)), "mappings", partial(_mapping_of, source))
+    for source in _SOURCES
+]
+"""As a security master has them: a column for each source, beside the ISIN."""

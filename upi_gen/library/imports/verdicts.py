@@ -84,11 +84,11 @@ def _standard_of(sample: Sample) -> _Standard:
         return _Standard(None, [])
     at = {"".join(f"/{key}" for key in keys): n for keys, n in sample.outline.positions.items()}
     names = [(at[a], at[b]) for a, b in template.names.items() if a in at and b in at]
-    fit = template.fit(fields_of(sample.record))
+    fit = template.fit(fields_of(sample.record)) if template.describes(sample.record) else {}
     if fit is None or faults_of(sample.record):
         return _Standard(None, names)
-    tests = _standing_tests(sample.record) | dict.fromkeys(template.required, bool) | fit
-    tests["/TemplateVersion"] = _is_version
+    tests = _standing_tests(sample.record) | dict.fromkeys(template.required, _is_there) | fit
+    tests["/TemplateVersion"] = lambda version: version == sample.record["TemplateVersion"]
     return _Standard({at[path]: test for path, test in tests.items() if path in at}, names)
 
 
@@ -108,13 +108,15 @@ def faults_of(record: Json) -> list[Problem]:
     """Only form counts here. What the DSB issued against a rule of ours is for an audit to find."""
     faults = list(_standing_faults(record))
     template, fields = _template_of(record), fields_of(record)
+    if template and not template.describes(record) and _is_version(record.get("TemplateVersion")):
+        return faults
     if template is None or template.fit(fields) is None:
         faults += attribute_faults(record)
     if template is None:
         return faults
-    faults += [problem("missing_field", at) for at in template.required if not fields.get(at)]
+    faults += [problem("missing_field", at) for at in template.required if fields.get(at) is None]
     version = record.get("TemplateVersion")
-    if version and not _is_version(version):
+    if version is not None and not _is_version(version):
         faults.append(problem("malformed_version", "/TemplateVersion", value=stated(version)))
     return faults
 
@@ -169,6 +171,10 @@ def _standing_faults(record: Json) -> Iterator[Problem]:
 
 def _is_version(version: object) -> bool:
     return bool(version) and (type(version) is int or bool(_VERSION.fullmatch(str(version))))
+
+
+def _is_there(value: object) -> bool:
+    return value is not None
 
 
 def _is_a_upi(code: object) -> bool:
