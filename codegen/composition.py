@@ -30,6 +30,7 @@ class Composer:
         self.value_types = read_value_types(root / "upi_gen")
         self.owners = Owners(self.folder, self.vocabulary)
         self.part_rows = self.owners.parts
+        self.part_types = {name for name, row in self.part_rows.items() if row["kind"] != "group"}
         self.product_rows = self.owners.products
         self.former_rows = keyed(
             self._table("former-layouts", "product without retired"), "product"
@@ -214,13 +215,12 @@ class Composer:
         if row["retired"]:
             row.one_of("retired", self.vocabulary.retirements, "retirement")
             row.required("fixed")
-        parts = {name: each for name, each in self.part_rows.items() if each["kind"] != "group"}
-        if row["type"] in parts:
+        if row["type"] in self.part_types:
             part = self._part(row["type"], row["prefix"].replace("*", prefix))
             return Field(row, attribute, part, request, record, presence)
         kinds: dict[str, CodeList | Scalar] = {**self.vocabulary.lists, **self.vocabulary.scalars}
         if row["type"] or not row["fixed"]:
-            row.one_of("type", {*kinds, *parts}, "code list, type or part")
+            row.one_of("type", {*kinds, *self.part_types}, "code list, type or part")
         kind = kinds.get(row["type"])
         if row["fixed"] and isinstance(kind, CodeList):
             row.one_of("fixed", kind.rows, f"value of {kind.name}")

@@ -3,7 +3,10 @@
 import json
 
 import pytest
+from click.testing import CliRunner
 
+from codegen import __main__ as command
+from codegen.output import GENERATED
 from tests.support.checkouts import Checkout
 from tests.support.requests import CALL, request
 
@@ -25,22 +28,27 @@ def test_it_writes_the_committed_bytes_from_nothing_whatever_the_hash_seed(check
     assert checkout.files() == committed
 
 
-def test_check_names_what_is_out_of_date_and_a_run_mends_it(checkout):
+def test_check_names_what_is_out_of_date_and_a_run_mends_it(checkout, monkeypatch):
     committed = checkout.files()
+    # That generating gives these is the test above, and it takes seconds.
+    ours = (name for name in committed if name.startswith((*GENERATED, "docs/codes.md")))
+    generated = {name: committed[name].decode() for name in ours}
+    monkeypatch.setattr(command, "generate", lambda root: generated)
+    monkeypatch.setattr(command, "ROOT", checkout.root)
     (checkout.root / BASIS).write_text("# Edited by hand.\n")
     (checkout.root / STALE).parent.mkdir(parents=True)
     (checkout.root / STALE).write_text("")
     edited = checkout.files()
 
-    checked = checkout.codegen("--check", PYTHONHASHSEED="2")
-    assert (checked.returncode, checked.stdout) == (
+    checked = CliRunner().invoke(command.main, ["--check"])
+    assert (checked.exit_code, checked.stdout) == (
         1,
         f"out of date: {BASIS}\nout of date: {STALE}\n",
     )
     assert checkout.files() == edited
 
-    mended = checkout.codegen()
-    assert (mended.returncode, mended.stdout) == (0, f"wrote {BASIS}\nremoved {STALE}\n")
+    mended = CliRunner().invoke(command.main)
+    assert (mended.exit_code, mended.stdout) == (0, f"wrote {BASIS}\nremoved {STALE}\n")
     assert checkout.files() == committed
     assert not (checkout.root / "upi_gen/products/weather").exists()
 
@@ -57,6 +65,7 @@ def test_a_bad_row_is_named_and_nothing_is_written(checkout):
 
 
 def test_a_product_is_added_by_rows_alone(checkout):
+    checkout.lightened()
     name = "Foreign_Exchange.Option.Window_Option"
     cited = {"evidence": "inferred", "source": "templates"}
     parts = "fx_option distinct_pair spot option option_delivery"

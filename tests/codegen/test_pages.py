@@ -65,7 +65,7 @@ def test_every_code_is_listed_with_its_meaning():
 
 
 def test_the_pages_follow_the_tables_while_the_committed_code_is_broken(tmp_path):
-    checkout = Checkout(tmp_path)
+    checkout = Checkout(tmp_path).lightened()
     where = {"owner": "Foreign_Exchange.Forward.TARF", "field": "ShortName"}
     checkout.change("derivations.csv", where, template="NA/Fwd Target", evidence="document")
     (tmp_path / "upi_gen/products/parts.py").write_text("raise SystemExit")
@@ -78,7 +78,7 @@ def test_the_pages_follow_the_tables_while_the_committed_code_is_broken(tmp_path
 
 
 def test_nothing_is_written_if_the_pages_cannot_be_made(tmp_path):
-    checkout = Checkout(tmp_path)
+    checkout = Checkout(tmp_path).lightened()
     checkout.add("codes/currencies.csv", value="XYZ")
     (tmp_path / "upi_gen/description/wording.py").write_text("raise SystemExit('Out of order')")
     before = checkout.files()

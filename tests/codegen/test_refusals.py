@@ -23,7 +23,7 @@ CITED = {"evidence": "document", "source": "templates"}
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
-    return Checkout(tmp_path_factory.mktemp("checkout"))
+    return Checkout(tmp_path_factory.mktemp("checkout")).lightened()
 
 
 def refusal(checkout, table):
@@ -211,7 +211,7 @@ def compiled(name, text):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_damaged_cell_is_refused_with_a_place_or_still_gives_python(checkout, seed):
     rng = random.Random(seed)
-    table = rng.choice(TABLES)
+    table = rng.choice([table for table in TABLES if checkout.rows(table)])
     rows = checkout.rows(table)
     row, column = rng.choice(rows), rng.choice(list(rows[0]))
     row[column] = rng.choice([*DAMAGE, rng.choice(rows)[column], row[column] + rng.choice(DAMAGE)])

@@ -4,17 +4,43 @@ import csv
 import shutil
 import subprocess
 import sys
+from itertools import accumulate
 
 from tests.support.commands import ROOT, environment
 
 _HALF_WRITTEN_BYTECODE = shutil.ignore_patterns("*.pyc.*")
+_OF_EACH_LAYOUT = {
+    "Rates.Swap.Basis.InstRefDataReporting",
+    "Rates.Swap.Non_Standard.InstRefDataReporting",
+    "Other.Forward.Non_Standard.InstRefDataReporting",
+    "Other.Option.Non_Standard.InstRefDataReporting",
+    "Other.Option.Non_Standard.InstRefDataReporting.Flat",
+}
 
 
 class Checkout:
     def __init__(self, root):
         self.root = root
+        self._tables = {}
         for folder in ("spec", "codegen", "upi_gen", "docs"):
             shutil.copytree(ROOT / folder, root / folder, ignore=_HALF_WRITTEN_BYTECODE)
+
+    def lightened(self):
+        """Without most OTC ISIN products, and with no example but the starters: twice as quick."""
+        rows = self.rows("products.csv")
+        kept = {row["product"] for row in rows if row["level"] == "UPI"} | _OF_EACH_LAYOUT
+        gone = {row["product"] for row in rows} - kept
+        for path in (self.root / "spec").rglob("*.csv"):
+            with path.open(encoding="utf-8", newline="") as file:
+                heading, *rows = csv.reader(file)
+            if path.parent.name == "examples":
+                names = accumulate((row[0] for row in rows), lambda above, own: own or above)
+                rows = [row for name, row in zip(names, rows, strict=True) if name in kept]
+            with path.open("w", encoding="utf-8", newline="") as file:
+                writer = csv.writer(file, lineterminator="\n")
+                writer.writerows([heading, *(row for row in rows if row[0] not in gone)])
+            self._tables[path] = path.read_bytes()
+        return self
 
     def python(self, *arguments, stdin="", **variables):
         # Bytecode is dated to the second, and a test may generate a module twice within one.
@@ -66,4 +92,5 @@ class Checkout:
         return index + 2
 
     def restore(self, table):
-        shutil.copy(ROOT / "spec" / table, self.root / "spec" / table)
+        path = self.root / "spec" / table
+        path.write_bytes(self._tables.get(path) or (ROOT / "spec" / table).read_bytes())
