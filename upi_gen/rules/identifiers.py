@@ -21,6 +21,11 @@ _LEI = re.compile("[A-Z0-9]{18}[0-9]{2}")
 # requests take, and its imports, which include ssl, are heavy for a cold start.
 _AS_DIGITS = str.maketrans({letter: str(n) for n, letter in enumerate(ascii_uppercase, 10)})
 _DOUBLED = bytes.maketrans(b"0123456789", b"0246813579")
+_NEXT_PRODUCT = [
+    {each: ((product + value) % 30 or 30) * 2 % 31 for value, each in enumerate(UPI_ALPHABET)}
+    for product in range(31)
+]
+"""Each step of a UPI's check, worked out once: an import takes eleven for every record."""
 
 
 def upi_check_character(body: str) -> str:
@@ -31,7 +36,7 @@ def upi_check_character(body: str) -> str:
     """
     product = 30
     for character in body:
-        product = ((product + UPI_ALPHABET.index(character)) % 30 or 30) * 2 % 31
+        product = _NEXT_PRODUCT[product][character]
     return UPI_ALPHABET[(31 - product) % 30]
 
 
