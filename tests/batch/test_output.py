@@ -107,20 +107,32 @@ def test_a_workbooks_numbers_and_dates_keep_their_type_and_format(tmp_path):
 def test_the_workbook_is_frozen_filtered_marked_and_summed_up(tmp_path):
     wrong, lacking = SWAP | {"UnderlierID": "EUR-EURIBR"}, SWAP | {"DeliveryType": ""}
     path = save(tmp_path / "in.csv", SWAP | {"OptionType": "Put"}, wrong, lacking, wrong)
-    page, summary = workbook_of(path).worksheets
-    assert (page.freeze_panes, page.auto_filter.ref) == ("A2", "A1:P5")
+    page, summary, wanted = workbook_of(path).worksheets
+    assert (page.freeze_panes, page.auto_filter.ref) == ("B2", "A1:P5")
     inputs = (cell for row in page["A2:H5"] for cell in row)
     marks = {cell.coordinate: cell.fill.fgColor.rgb for cell in inputs if cell.fill.patternType}
     assert marks == {"H2": "FFFFEB9C", "C3": "FFFFC7CE", "G4": "FFFFC7CE", "C5": "FFFFC7CE"}
     rows = list(summary.values)
     assert rows[:2] == [
-        ("Product", "Trades", "Found", "Derived", "Issued", "Rejected"),
+        ("Product", "Trades", "Found", "Valid, no UPI yet", "Issued", "Rejected"),
         (SWAP["Product"], 4, 0, 1, 0, 3),
     ]
     assert [row[1:5] for row in rows[-2:]] == [
-        (2, "not_in_list", "UnderlierID", 3),
-        (1, "missing_field", "DeliveryType", 4),
+        (2, "UnderlierID", 3, '"EUR-EURIBR" is not in the DSB\'s list for Reference Rate'),
+        (1, "DeliveryType", 4, "DeliveryType is needed"),
     ]
+    assert ("which delivery for EUR swaps?", 1, "PHYS") in [row[:3] for row in rows]
+    status = page["I2"]
+    assert (status.value, status.fill.fgColor.rgb) == ("derived", "FFDDEBF7")
+    assert status.number_format.endswith(';"valid, no UPI yet"')
+    (request,) = (
+        dict(zip(next(wanted.values), row, strict=True)) for row in list(wanted.values)[1:]
+    )
+    assert request.items() >= {
+        ("Trades", 1),
+        ("UseCase", "Fixed_Float"),
+        ("UnderlierID", "EUR-EURIBOR"),
+    }
 
 
 @pytest.mark.parametrize("name", ["once.csv", "once.tsv", "once.xlsx"])
@@ -165,9 +177,10 @@ def test_a_product_is_resolved_once_whatever_else_its_rows_hold(tmp_path, monkey
     calls = []
     check_row = checking.check_row
     monkeypatch.setattr(checking, "check_row", lambda *each: calls.append(1) or check_row(*each))
-    rows = [{"Trade": n, **SWAP, "ContractSpecification": n if n % 2 else ""} for n in range(50)]
-    notices = [bool(row["Notices"]) for row in checked(save(tmp_path / "in.csv", *rows))]
-    assert notices == [False, True] * 25
+    rows = [
+        {"Trade": n, **SWAP, "Expiry Date": n, "Fixed Rate": n if n % 2 else ""} for n in range(50)
+    ]
+    assert {row["Status"] for row in checked(save(tmp_path / "in.csv", *rows))} == {"derived"}
     assert len(calls) == 2
 
 
@@ -177,7 +190,7 @@ def test_jobs_gives_the_same_bytes(format_, tmp_path):
     arguments = ["resolve", save(tmp_path / "in.csv", *rows), SAMPLE, "--format", format_]
     shared = run(*arguments, "--jobs", 2, "-o", tmp_path / "shared")
     invoke(*arguments, "-o", tmp_path / "alone")
-    assert shared.stderr == b"2,106 requests: 2,048 derived, 58 rejected\n"
+    assert shared.stderr.endswith(b"\n2,106 requests: 2,048 derived, 58 rejected\n")
     assert (tmp_path / "shared").read_bytes() == (tmp_path / "alone").read_bytes()
 
 

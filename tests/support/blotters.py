@@ -7,8 +7,8 @@ import json
 import openpyxl
 
 from tests.support.commands import invoke
-from upi_gen.batch.checker import check_row
 from upi_gen.pipeline.answers import Resolver
+from upi_gen.trades.answers import check_row
 from upi_gen.trades.requests import RowReader
 
 SWAP = {
@@ -34,7 +34,7 @@ SWAP_ATTRIBUTES = {
 def request_of(cells, **options):
     """The attributes that a row asks for, when it has nothing wrong or unused."""
     reading = RowReader(list(cells), **options).read(list(cells.values()))
-    assert (reading.filling.problems, reading.filling.notices) == ([], [])
+    assert (reading.problems, reading.filling.notices) == ({}, [])
     return reading.request["Attributes"]
 
 

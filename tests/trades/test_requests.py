@@ -7,11 +7,13 @@ from hypothesis import strategies as st
 from tests.support.blotters import SWAP, SWAP_ATTRIBUTES, answer_to, only_problem, request_of
 from tests.support.samples import Sampler
 from upi_gen.pipeline import catalog
+from upi_gen.pipeline.answers import Resolver
 from upi_gen.products import PRODUCTS
+from upi_gen.trades.answers import check_row
 from upi_gen.trades.cells import words_of
 from upi_gen.trades.form.flattening import flatten
 from upi_gen.trades.form.nodes import Box, form_of, nodes
-from upi_gen.trades.headings import column_named
+from upi_gen.trades.headings import meaning_of
 from upi_gen.trades.requests import RowReader
 from upi_gen.wire.kinds import Codes
 from upi_gen.wire.product import Header
@@ -52,7 +54,7 @@ def test_a_random_request_comes_back_from_its_row(name, sampler):
 
 def test_every_column_of_every_product_has_a_heading():
     columns = {each for one in catalog.products() for each in form_of(one).attributes.columns}
-    assert {column for column in columns if column_named(str(column)) != column} == set()
+    assert {column for column in columns if meaning_of(str(column)).column != column} == set()
 
 
 def test_no_listed_value_is_read_as_another_in_any_letter_case():
@@ -106,7 +108,6 @@ def test_the_files_product_is_for_rows_that_name_none():
         ({"Product": "Rates.Swap.Fixed_Flaot"}, "unknown_product", 'mean "Fixed_Float"'),
         ({"Product": "RatesSwapFixedFlot"}, "unknown_product", 'mean "Rates.Swap.Fixed_Float"'),
         ({"Product": "Credit.Forward.Debt"}, "withdrawn_product", "Credit.Forward.Non_Standard"),
-        ({"Product": "Fixed_Float"}, "no_product", 'such as "Rates.Swap.Fixed_Float"'),
         ({"Product": ""}, "no_product", "--product"),
         ({"AssetClass": "Credit"}, "conflicting_cells", '"Credit" under AssetClass'),
         ({"UseCase": "Basis"}, "conflicting_cells", '"Basis"'),
@@ -214,11 +215,16 @@ def test_a_misspelt_index_is_not_taken_for_a_proprietary_one():
     assert found.hint.startswith('Did you mean "ITRAXX EUROPE"')
 
 
-def test_an_id_that_two_sources_fit_is_refused():
+def test_an_id_that_could_be_a_figi_or_an_isin_goes_by_its_heading_and_then_by_its_start():
     both = "BBGZ8YVQ7VS2"  # Its last digit is right by either rule.
-    assert '"ISIN" or "FIGI"' in only_problem(STOCK | {"UnderlierID": both}).message
+    assert request_of(STOCK | {"UnderlierID": both})["UnderlierIDSource"] == "FIGI"
+    assert request_of(STOCK | {"UnderlyingInstrumentISIN": both})["UnderlierIDSource"] == "ISIN"
+    assert request_of(STOCK | {"UnderlierID": "KYG875721634"})["UnderlierIDSource"] == "ISIN"
+
+
+def test_two_ids_under_the_dsbs_own_names_are_refused():
     two = {"UnderlyingInstrumentISIN": IBM, "UnderlyingInstrumentLEI": LEI}
-    assert only_problem(CREDIT | two).code == "ambiguous_source"
+    assert only_problem(CREDIT | two | {"DebtSeniority": "SNDB"}).code == "ambiguous_source"
 
 
 def test_a_mistyped_isin_with_no_source_is_refused_for_its_check_digit():
@@ -300,10 +306,9 @@ def test_any_text_in_any_cells_gets_an_answer_whose_findings_can_be_placed(name,
     cells |= data.draw(st.dictionaries(st.sampled_from(headings), texts, max_size=5))
     answer = answer_to(cells)
     assert (answer.record is None) == bool(answer.problems)
-    reader = RowReader(list(cells))
-    reading = reader.read(list(cells.values()))
-    for found in answer.problems + answer.notices:
-        assert set(reader.locate(reading, found.path).positions) <= set(range(len(cells)))
+    spots = check_row(RowReader(list(cells)), Resolver(), list(cells.values())).spots
+    assert spots.keys() >= {*answer.problems}
+    assert {at for spot in spots.values() for at in spot.positions} <= set(range(len(cells)))
 
 
 @pytest.mark.parametrize(
@@ -327,10 +332,14 @@ def test_a_description_under_the_record_name_is_no_second_underlier():
     assert [each.code for each in answer.notices] == ["unused_cell"]
 
 
-def test_a_use_case_alone_is_shown_the_whole_name_and_is_not_taken_for_it():
-    found = only_problem(SWAP | {"Product": "ndf"})
-    assert found.path == "/Header/Product"
-    assert found.hint == 'Give its whole name, such as "Foreign_Exchange.Forward.NDF"'
+def test_a_use_case_alone_names_the_product_if_only_one_has_it():
+    assert (
+        request_of({"Product": "ndf", "Pair": "USD/BRL", "Settlement Ccy": "USD"})[
+            "SettlementCurrency"
+        ]
+        == "USD"
+    )
+    assert only_problem({"Product": "Non_Standard", "DeliveryType": "CASH"}).code == "no_product"
 
 
 def test_the_derived_columns_of_an_export_are_no_near_misses():

@@ -5,10 +5,13 @@ from contextlib import closing
 from pathlib import Path
 
 from upi_gen.batch.job import Job, Options, header_named
+from upi_gen.batch.results import Answers
 from upi_gen.formats.delimited.writer import CsvLines
 from upi_gen.formats.inputs import Input
 from upi_gen.formats.output import replacing
+from upi_gen.formats.profiles import load_profile
 from upi_gen.pipeline.answers import Resolver
+from upi_gen.trades.profiles import Profile
 
 
 def check_blotter(
@@ -18,18 +21,27 @@ def check_blotter(
     *,
     sheet: str | None = None,
     product: str | None = None,
+    profile: str | Path | Profile | None = None,
 ) -> Counter[str]:
     """Write a checked copy of a blotter, and count its trades by status.
 
     The copy is a workbook if its name ends in `.xlsx`, and else CSV. `product` is that of the rows
     that name none. A file that cannot be used raises `FileError`, and leaves `target` as it was.
     """
-    options = Options(sheet=sheet, product=header_named(product))
+    options = Options(
+        sheet=sheet,
+        product=header_named(product),
+        profile=None if profile is None else load_profile(profile),
+    )
     with (
         closing(Input(source, source.name)) as file,
-        Job([file], options) as job,
+        Job(
+            [file], options, Answers(assumes=profile is not None, cites_rules=resolver.explain)
+        ) as job,
         replacing(target, [source]) as stream,
     ):
         if target.suffix.lower() == ".xlsx":
-            return job.write_workbook(resolver, stream)
-        return job.write_csv(resolver, stream, CsvLines(), marked=True)
+            job.write_workbook(resolver, stream)
+        else:
+            job.write_csv(resolver, stream, CsvLines(), marked=True)
+    return job.tally.statuses

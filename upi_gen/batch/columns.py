@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from upi_gen.batch.checker import Batch, Plan, Rows, sources
-from upi_gen.batch.results import earlier_results, result_headings
+from upi_gen.batch.results import Answers, earlier_results, our_headings
 from upi_gen.trades.headings import PRODUCT, heading_key
 
 _SOURCE = "Source"
@@ -23,7 +23,8 @@ class Layout:
     A JSON request has no columns of its own, so it shows its source and its product.
     """
 
-    def __init__(self, plans: Sequence[Plan], *, has_json: bool) -> None:
+    def __init__(self, plans: Sequence[Plan], report: Answers, *, has_json: bool = False) -> None:
+        self._ours = report.own_headings
         self.has_source = has_json or len(plans) > 1
         self.headings = [_SOURCE] if self.has_source else []
         self._known: dict[tuple[str, int], int] = {}
@@ -33,7 +34,7 @@ class Layout:
         if self.has_source and _SOURCE.casefold() in map(heading_key, self.headings[1:]):
             self.headings[0] = f"{_SOURCE} (upi-gen)"
         self.width = len(self.headings)
-        self.headings += result_headings(self.headings)
+        self.headings += our_headings(report.headings, self.headings)
 
     def lines(self, batch: Batch, products: Iterable[str]) -> Iterator[Line]:
         if not isinstance(batch, Rows):
@@ -44,17 +45,18 @@ class Layout:
             return
         places, width = self.places[batch.plan.number], len(batch.plan.headings)
         as_it_is = not self.has_source and len(places) == width
-        for number, own, _ in batch.rows:
+        named = sources(batch) if self.has_source else [""] * len(batch.rows)
+        for source, (_, own, _) in zip(named, batch.rows, strict=True):
             if as_it_is:
                 cells = own if len(own) == width else own[:width]
             else:
-                cells = [f"{batch.plan.name}:{number}", *[""] * (self.width - 1)]
+                cells = [source, *[""] * (self.width - 1)]
                 for position, place in places.items():
                     cells[place] = own[position]
             yield Line(cells, own[width:])
 
     def _add(self, headings: Sequence[str]) -> dict[int, int]:
-        stale = earlier_results(headings)
+        stale = earlier_results(headings, self._ours)
         seen: Counter[str] = Counter()
         places = {}
         for position, heading in enumerate(headings):

@@ -20,7 +20,7 @@ Line = tuple[str, bytes]
 
 _GAP = b"\0"
 """No JSON text holds this byte."""
-_NO_SOURCE: Any = Raw(_GAP)
+NO_SOURCE: Any = Raw(_GAP)
 
 _source, _text = itemgetter(0), itemgetter(2)
 _status, _json = itemgetter(0), itemgetter(1)
@@ -52,7 +52,7 @@ def answers(resolver: Resolver, entries: Sequence[Entry]) -> list[tuple[str, Ans
 
 
 def line_of(answer: Answer) -> Line:
-    return answer.status, dumps(answer.json(_NO_SOURCE))
+    return answer.status, dumps(answer.json(NO_SOURCE))
 
 
 def joined(lines: Iterable[bytes], sources: Iterable[str]) -> bytes:

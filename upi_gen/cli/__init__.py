@@ -15,6 +15,8 @@ from upi_gen import __version__
 
 COMMANDS = {
     "resolve": "resolve",
+    "reconcile": "reconcile",
+    "profile": "profile",
     "import": "importing",
     "show": "show",
     "search": "search",

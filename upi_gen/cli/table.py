@@ -1,7 +1,7 @@
 """Answers as a table for a person: one row each, with its problems and notices underneath."""
 
-from collections.abc import Iterator, Sequence
-from typing import TextIO
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TextIO
 
 from rich.cells import cell_len
 from rich.text import Text
@@ -9,7 +9,6 @@ from rich.text import Text
 from upi_gen.batch.wording import brief
 from upi_gen.cli.terminal import console, printable
 from upi_gen.pipeline.answers import Answer
-from upi_gen.pipeline.explanation import Change
 from upi_gen.problems import Problem, quote
 from upi_gen.reference import StoredRecord
 
@@ -18,30 +17,37 @@ _STATUS_STYLES = {"found": "green", "derived": "cyan", "issued": "yellow", "reje
 _WIDTH_OF_A_FILE = 100
 
 
-class AnswerTable:
+Note = tuple[str, str, str]
+"""A word, its style, and what follows it."""
+
+
+class Table:
     """Prints batch by batch, so that a long file needs no more memory than a short one."""
 
-    def __init__(self, stream: TextIO) -> None:
+    class Row(NamedTuple):
+        cells: Sequence[str]
+        styles: Sequence[str]
+        notes: Iterable[Note]
+
+    def __init__(self, stream: TextIO, headings: Sequence[str]) -> None:
         self._console = console(stream)
         if not self._console.is_terminal:
             self._console.width = _WIDTH_OF_A_FILE
-        self._widths = [len(heading) for heading in _HEADINGS]
-        self._started = False
+        self._headings: Sequence[str] | None = headings
+        self._widths = [len(heading) for heading in headings]
 
-    def show(self, answers: Sequence[tuple[str, Answer]]) -> None:
-        answers = list(_with_parents(answers))
-        rows = [_cells(source, answer) for source, answer in answers]
+    def add(self, rows: Sequence[Row]) -> None:
+        rows = [row._replace(cells=list(map(printable, row.cells))) for row in rows]
         for row in rows:
-            self._widths = [
-                max(pair) for pair in zip(self._widths, map(cell_len, row), strict=True)
-            ]
-        if rows and not self._started:
-            self._row(_HEADINGS, ["bold"] * len(_HEADINGS))
-            self._started = True
-        for row, (_, answer) in zip(rows, answers, strict=True):
-            self._row(row, ["dim", _STATUS_STYLES[answer.status], "bold", "", "", ""])
-            for note in _notes(answer):
-                self._note(note)
+            lengths = map(cell_len, row.cells)
+            self._widths = [max(pair) for pair in zip(self._widths, lengths, strict=True)]
+        if rows and self._headings:
+            self._row(self._headings, ["bold"] * len(self._headings))
+            self._headings = None
+        for cells, styles, notes in rows:
+            self._row(cells, styles)
+            for word, style, text in notes:
+                self._note(Text.assemble((printable(word and f"{word}: "), style), printable(text)))
 
     def _note(self, note: Text) -> None:
         for index, line in enumerate(note.wrap(self._console, max(self._console.width - 4, 20))):
@@ -56,17 +62,42 @@ class AnswerTable:
         self._console.print(line, soft_wrap=True)
 
 
-def _with_parents(answers: Sequence[tuple[str, Answer]]) -> Iterator[tuple[str, Answer]]:
-    for source, answer in answers:
-        yield source, answer
-        if answer.parent is not None:
-            yield "  its parent", answer.parent
+class Shown(NamedTuple):
+    source: str
+    answer: Answer
+    headings: Mapping[Problem, str] = {}
+    """The user's own heading for a finding."""
+    assumed: Sequence[str] = ()
+
+
+class AnswerTable(Table):
+    def __init__(self, stream: TextIO) -> None:
+        super().__init__(stream, _HEADINGS)
+
+    def show(self, answers: Sequence[Shown]) -> None:
+        self.add(
+            [
+                Table.Row(
+                    _cells(*each[:2]),
+                    ["dim", _STATUS_STYLES[each.answer.status], "bold", "", "", ""],
+                    _notes(each),
+                )
+                for each in _with_parents(answers)
+            ]
+        )
+
+
+def _with_parents(answers: Sequence[Shown]) -> Iterator[Shown]:
+    for each in answers:
+        yield each
+        if each.answer.parent is not None:
+            yield Shown("  its parent", each.answer.parent)
 
 
 def _cells(source: str, answer: Answer) -> list[str]:
     record = StoredRecord(answer.record or {})
     names = " / ".join(record.underlier_names)
-    upi = f"{record.upi} (sandbox)" if answer.status == "issued" else record.upi
+    upi = f"{record.upi} (sandbox)" if answer.status == "issued" else record.code
     texts = [
         source,
         answer.status,
@@ -74,30 +105,30 @@ def _cells(source: str, answer: Answer) -> list[str]:
         record.field("ClassificationType"),
         record.field("ShortName"),
     ]
-    return [printable(text or "") for text in [*texts, names]]
+    return [text or "" for text in [*texts, names]]
 
 
-def _notes(answer: Answer) -> Iterator[Text]:
+def _notes(shown: Shown) -> Iterator[Note]:
+    _, answer, headings, assumed = shown
     for found in answer.problems:
-        yield from _finding("problem", "red", found)
+        yield from _finding("problem", "red", found, headings)
+    yield from (("assumed", "cyan", each) for each in assumed)
     for change in answer.changes or ():
-        yield from _change(change)
+        yield "changed", "cyan", f"{change.summary} ({change.source})"
+        for field in change.fields:
+            before, after = ("none" if each is None else quote(each) for each in field[1:])
+            yield "", "", f"  {_field(field.path)}: {before} -> {after}"
     for found in answer.notices:
-        yield from _finding("notice", "yellow", found)
+        yield from _finding("notice", "yellow", found, headings)
 
 
-def _finding(word: str, style: str, found: Problem) -> Iterator[Text]:
-    place = f" at {_field(found.path)}" if found.path else ""
-    yield Text.assemble((f"{word}{printable(place)}: ", style), printable(brief(found)))
+def _finding(
+    word: str, style: str, found: Problem, headings: Mapping[Problem, str]
+) -> Iterator[Note]:
+    place = headings.get(found) or _field(found.path)
+    yield f"{word} at {place}" if place else word, style, brief(found)
     if found.hint:
-        yield Text.assemble(("hint: ", "dim"), printable(found.hint))
-
-
-def _change(change: Change) -> Iterator[Text]:
-    yield Text.assemble(("changed: ", "cyan"), change.summary, (f" ({change.source})", "dim"))
-    for field in change.fields:
-        before, after = ("none" if each is None else quote(each) for each in field[1:])
-        yield Text(printable(f"  {_field(field.path)}: {before} -> {after}"))
+        yield "hint", "dim", found.hint
 
 
 def _field(path: str) -> str:

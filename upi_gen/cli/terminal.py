@@ -28,12 +28,3 @@ def console(stream: TextIO | None = None) -> "Console":
             raise BrokenPipeError
 
     return Plain(file=stream or sys.stdout, markup=False, highlight=False, emoji=False)
-
-
-def counted(count: int, noun: str) -> str:
-    """A number of things.
-
-    >>> counted(1, "file"), counted(4505, "record")
-    ('1 file', '4,505 records')
-    """
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,6 +1,7 @@
 """The files of one run: what each holds, and its requests in batches."""
 
 import io
+import json
 import sys
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -21,6 +22,9 @@ JSON_BATCH = 4000
 _BATCH = 1000
 _BATCH_CHARACTERS = 2_000_000
 _START = 4096
+_FIRST_OBJECT = 65_536
+_OF_THE_DSB = {"header", "attributes", "record", "records"}
+_FEWEST_KEYS = 3
 _JSON = (".json", ".jsonl", ".ndjson")
 _DELIMITED = (".csv", ".tsv", ".tab")
 _WORKBOOKS = (".xlsx", ".xlsm")
@@ -49,7 +53,12 @@ class Input:
         return cast(io.BufferedReader, self.path.open("rb") if self.path else sys.stdin.buffer)
 
     @cached_property
-    def kind(self) -> Literal["json", "delimited", "workbook"]:
+    def kind(self) -> Literal["json", "rows", "delimited", "workbook"]:
+        """What it holds: `json` is the DSB's requests, and `rows` flat trades in JSON."""
+        kind = self._format()
+        return "rows" if kind == "json" and _has_flat_rows(self._start(_FIRST_OBJECT)) else kind
+
+    def _format(self) -> Literal["json", "delimited", "workbook"]:
         """By the name where that settles it, and else by how the file starts."""
         suffix = self.path.suffix.lower() if self.path else ""
         if suffix in _JSON:
@@ -89,11 +98,34 @@ class Input:
         if "stream" in vars(self):
             self.stream.close()
 
-    def _start(self) -> bytes:
+    def _start(self, size: int = _START) -> bytes:
         if self.path is None or self.size is None:
-            return self.stream.peek(_START)
+            return self.stream.peek(size)
         with self.path.open("rb") as stream:
-            return stream.read(_START)
+            return stream.read(size)
+
+
+def what_it_is(start: bytes) -> str | None:
+    """What a file that should be text is instead, by how it starts."""
+    if start.startswith((_ZIP, COMPOUND_FILE)):
+        return "a workbook or an archive"
+    causes = (cause for mark, cause in _NOT_READ.items() if start.startswith(mark))
+    return next(causes, "").partition(";")[0] or None
+
+
+def _has_flat_rows(start: bytes) -> bool:
+    """Whether the first object is a trade, with headings for keys, and not a request."""
+    text = start.decode(encoding_of(start), "replace")
+    try:
+        first, _ = json.JSONDecoder().raw_decode(text, text.index("{"))
+    except (ValueError, RecursionError):
+        return False
+    if not _OF_THE_DSB.isdisjoint(map(str.casefold, first)):
+        return False
+    from upi_gen.trades.headings import meaning_of
+
+    flat = [key for key, value in first.items() if not isinstance(value, dict)]
+    return len(flat) == len(first) >= _FEWEST_KEYS or any(map(meaning_of, flat))
 
 
 def batched(

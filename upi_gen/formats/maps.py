@@ -6,10 +6,11 @@ from pathlib import Path
 
 from upi_gen.formats import FileError
 from upi_gen.formats.delimited.rows import DELIMITERS, MOST_COLUMNS, records, text_lines
+from upi_gen.formats.inputs import what_it_is
 from upi_gen.formats.json.text import JsonError, loads
 from upi_gen.problems import quote
 from upi_gen.trades.cells import either
-from upi_gen.trades.headings import Column, Renames, column_named, heading_key, near_fields
+from upi_gen.trades.headings import Renames, heading_key, meaning_of, near_fields
 
 _MOST_LINES = 10 * MOST_COLUMNS
 _TITLES = ("field", "column", "name", "target", "to", "dsb")
@@ -19,18 +20,20 @@ _TITLES = ("field", "column", "name", "target", "to", "dsb")
 def read_map(path: Path) -> Renames:
     """Read rows of `heading,field`, or a JSON object. A heading with no field is left unread."""
     with path.open("rb") as stream:
+        if kind := what_it_is(stream.peek(16)):
+            raise FileError(f"{path}: this is {kind}. Save the map as CSV")
         lines = list(islice(text_lines(stream, str(path), None, lambda _: None), _MOST_LINES + 1))
     if len(lines) > _MOST_LINES:
         raise FileError(f"{path}: a map has at most {_MOST_LINES:,} lines")
     is_json = "".join(lines).lstrip().startswith("{")
-    renames: dict[str, Column | None] = {}
+    renames: dict[str, str] = {}
     for place, heading, field in (_members if is_json else _rows)(lines, path):
-        column = column_named(field)
+        column = meaning_of(field)
         if field and not column:
-            near = near_fields(field)
+            near = near_fields(field) or near_fields(field, of_the_market=True)
             hint = f". Did you mean {either(near)}?" if near else ""
             raise FileError(f"{place}: {quote(field)} is not a field{hint}")
-        if renames.setdefault(heading_key(heading), column) != column:
+        if meaning_of(renames.setdefault(heading_key(heading), field)) != column:
             raise FileError(f"{place}: {quote(heading)} is mapped to two different fields")
     return renames
 
@@ -55,5 +58,5 @@ def _rows(lines: list[str], path: Path) -> Iterator[tuple[str, str, str]]:
         if fault or len(cells) < 2:
             raise FileError(f"{path}:{number}: {fault or 'give a heading, a comma and a field'}")
         heading, field = cells[0].strip(), cells[1].strip()
-        if index or column_named(field) or not field.casefold().endswith(_TITLES):
+        if index or meaning_of(field) or not field.casefold().endswith(_TITLES):
             yield f"{path}:{number}", heading, field

@@ -13,6 +13,7 @@ from upi_gen.pipeline.explanation import Change, explain
 from upi_gen.pipeline.normalize import normalize
 from upi_gen.pipeline.parents import parent_of
 from upi_gen.pipeline.precedents import unlisted_values
+from upi_gen.pipeline.rate_hints import with_better_hint
 from upi_gen.pipeline.validate import validate
 from upi_gen.problems import Problem, Rejection, problem, quote
 from upi_gen.reference import Json, Reference, StoredRecord
@@ -69,6 +70,9 @@ class Store(Reference, Protocol):
 
     def example(self, header: Json, value: str) -> StoredRecord | None:
         """A live record with this header that has this value among its attributes."""
+
+    def holding(self, value: str) -> int:
+        """How many records have this value among their attributes."""
 
     def revision(self) -> object:
         """A value that equals an earlier one only if nothing stored has changed since."""
@@ -130,4 +134,7 @@ def _with_known(rejection: Answer, request: object, library: Store) -> Answer:
         for path, value in unlisted_values(product, request, rejection.problems)
         if (record := library.example(product.header_json, value))
     )
-    return rejection._replace(notices=rejection.notices + notices)
+    problems = tuple(
+        with_better_hint(each, request, library.holding) for each in rejection.problems
+    )
+    return rejection._replace(problems=problems, notices=rejection.notices + notices)

@@ -10,6 +10,7 @@ from returns.result import Failure, Result, Success
 
 from upi_gen.pipeline.catalog import header_problem, product_of
 from upi_gen.pipeline.precedents import by_precedent
+from upi_gen.pipeline.rate_hints import with_better_hint
 from upi_gen.problems import Problem, Rejection, json_type, problem
 from upi_gen.products import PRODUCTS
 from upi_gen.reference import NO_REFERENCE, Reference
@@ -131,7 +132,8 @@ def read_thoroughly(
         found.insert(0, problem("retired_layout", "/Attributes", hint=None, **details))
     typed = inspect(product.layout, request.get("Attributes"), "/Attributes", faults, reference)
     if faults.problems:
-        rejection = Rejection(tuple(faults.problems), tuple(faults.notices))
+        problems = (with_better_hint(found, request) for found in faults.problems)
+        rejection = Rejection(tuple(problems), tuple(faults.notices))
         if strict or reference is None or not reference.may_hold(product.header.use_case):
             return rejection
         return by_precedent(product, request, rejection, reference) or rejection

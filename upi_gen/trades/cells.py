@@ -1,9 +1,13 @@
 """One cell of a sheet: its text, whether it is blank, and which listed value it spells."""
 
 from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
 from functools import cache
+from typing import Any
 from unicodedata import normalize
 
+from upi_gen.codes.labels import LABELS
 from upi_gen.codes.spellings import BLANKS, SPELLINGS
 from upi_gen.hints import squash
 from upi_gen.problems import Problem, problem, quote
@@ -12,6 +16,7 @@ from upi_gen.wire.kinds import Codes, Fixed
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 """What makes a spreadsheet take a CSV cell for a formula."""
 
+_MOST_DIGITS, _EXCEL_DIGITS = 100, 15
 _ESCAPED = tuple(f"'{start}" for start in FORMULA_STARTS)
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
 _BLANKS = frozenset({"", *map(str.casefold, BLANKS)})
@@ -60,6 +65,36 @@ def content(cell: str) -> str:
     return "" if text.casefold() in _BLANKS else text
 
 
+def cell_of(value: Any) -> str:
+    """A program's value as a person would have typed it. What is missing is an empty cell.
+
+    >>> cell_of(45.0), cell_of(float("nan")), cell_of(True), cell_of(["a", "b"])
+    ('45', '', 'TRUE', 'a; b')
+    """
+    if isinstance(value, str):
+        return value
+    if getattr(value, "ndim", 0) or isinstance(value, list | tuple):
+        return "; ".join(map(cell_of, value))
+    # NaN and NaT equal nothing, and pandas' NA will not even say.
+    if value is None or ((same := value == value) is not True and str(same) != "True"):
+        return ""
+    if hasattr(value, "dtype"):  # Its own digits: 0.1 in 32 bits is not 0.10000000149.
+        kind = value.dtype.kind
+        value = Decimal(str(value)) if kind == "f" else str(value) if kind == "M" else value.item()
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, date):
+        return value.isoformat()
+    if not isinstance(value, int | float | Decimal):
+        return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    number = Decimal(repr(value) if isinstance(value, float) else value)
+    is_plain = number.is_finite() and abs(number.adjusted()) < _MOST_DIGITS
+    text = f"{number:f}" if is_plain else str(number)
+    typed = Typed(text.rstrip("0").rstrip(".") if is_plain and "." in text else text)
+    typed.value, typed.number_format = value, 0
+    return typed if len(text) <= _EXCEL_DIGITS or "." in text else str(typed)
+
+
 def plain_dashes(text: str) -> str:
     """Undo what a word processor does to a hyphen or a minus sign."""
     return text if text.isascii() else text.translate(_DASHES)
@@ -80,7 +115,7 @@ class Words:
 
     def __init__(self, values: Iterable[str], scopes: Iterable[str], *, loose: bool) -> None:
         self.values = dict.fromkeys(values)
-        self._key = squash if loose else _folded
+        self._key = _squashed if loose else _folded
         self._meanings: dict[str, tuple[str, ...]] = {}
         for value in self.values:
             self.add(value, value)
@@ -111,7 +146,16 @@ def words_of(kind: Codes | Fixed) -> Words:
     if isinstance(kind, Fixed):
         return Words([str(kind.wire), *kind.former], [type(kind.value).__name__], loose=False)
     scopes = [kind.name, kind.enum.__name__] if kind.enum else [kind.name]
-    return Words([*kind.values, *kind.retired], scopes, loose=kind.enum is not None)
+    words = Words([*kind.values, *kind.retired], scopes, loose=kind.enum is not None)
+    for value, label in LABELS.get(kind.name, {}).items():
+        # A token on several chains has a label for each, such as "USDT / ETH".
+        for spelling in (label, f"{value} ({label})", label.partition(" / ")[0]):
+            words.add(spelling, value)
+    return words
+
+
+def _squashed(text: str) -> str:
+    return squash(text if text.isascii() else normalize("NFKC", text))
 
 
 def _folded(text: str) -> str:

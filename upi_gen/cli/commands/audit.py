@@ -6,9 +6,10 @@ from pathlib import Path
 
 import click
 
+from upi_gen.batch.wording import counted
 from upi_gen.cli.listing import json_option, print_columns, print_json
 from upi_gen.cli.options import library_option, open_library
-from upi_gen.cli.terminal import console, counted, printable
+from upi_gen.cli.terminal import console, printable
 from upi_gen.library import Library, audit
 from upi_gen.library.queries.audit import Audit
 from upi_gen.reference import StoredRecord

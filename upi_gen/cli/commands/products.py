@@ -5,11 +5,9 @@ from itertools import groupby
 
 import click
 
-from upi_gen.cli.terminal import counted
-from upi_gen.hints import squash
-from upi_gen.pipeline.catalog import market_words
+from upi_gen.batch.wording import counted
 from upi_gen.products import PRODUCTS
-from upi_gen.wire.product import HEADER_FIELDS
+from upi_gen.trades.market.products import search
 
 
 @click.command("products")
@@ -17,10 +15,10 @@ from upi_gen.wire.product import HEADER_FIELDS
 def command(words: tuple[str, ...]) -> None:
     """List the products, or those that have every WORD.
 
-    Case and punctuation are ignored. For example: upi-gen products fx option
+    Case and punctuation are ignored, and the market's words are known: upi-gen products fx option,
+    or upi-gen products CDS
     """
-    wanted = [squash(word) for each in words for word in each.split()]
-    names = [name for name in PRODUCTS if all(_has(name, word) for word in wanted)]
+    names = search(words)
     if names and sys.stdout.isatty():
         _print_groups(names)
     else:
@@ -28,13 +26,6 @@ def command(words: tuple[str, ...]) -> None:
     if not names or sys.stdout.isatty():
         advice = "`upi-gen describe PRODUCT` shows one" if names else "try fewer or shorter words"
         click.echo(f"{counted(len(names), 'product')}; {advice}", err=True)
-
-
-def _has(name: str, word: str) -> bool:
-    """Whether a word is in a product's name, or is the market's word for a part of its header."""
-    header = zip(HEADER_FIELDS, PRODUCTS[name].header, strict=True)
-    spellings = [each for field, value in header for each in (value, *market_words(field, value))]
-    return word in squash(name) or word in map(squash, spellings)
 
 
 def _print_groups(names: list[str]) -> None:

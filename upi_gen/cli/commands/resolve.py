@@ -1,51 +1,40 @@
-"""`upi-gen resolve`: files of requests in, one answer for each out."""
+"""`upi-gen resolve`: files of trades or requests in, one answer for each out."""
 
-import io
-import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
+from attrs import evolve
 
 from upi_gen.batch.requests import JsonLines, answers
-from upi_gen.batch.workers import WorkerError, in_order, write_in_order
+from upi_gen.batch.summaries import open_matters, totals
+from upi_gen.batch.tally import Tally
+from upi_gen.batch.wording import counted
+from upi_gen.batch.workers import in_order, write_in_order
 from upi_gen.cli import CannotRun
-from upi_gen.cli.options import encoding_option, format_of, library_option, open_library
-from upi_gen.cli.progress import ProgressBar
-from upi_gen.cli.terminal import counted, printable
+from upi_gen.cli.options import library_option, open_library
+from upi_gen.cli.runs import (
+    Run,
+    as_text,
+    files_argument,
+    options_of,
+    output_options,
+    say,
+    trade_options,
+    warn,
+)
+from upi_gen.cli.terminal import printable
 from upi_gen.codes import IdSource
-from upi_gen.formats import FileError
-from upi_gen.formats.inputs import Input
-from upi_gen.formats.output import replacing
-from upi_gen.pipeline.answers import STATUSES, Answer, Resolver
+from upi_gen.pipeline.answers import STATUSES, Resolver
 from upi_gen.reference import InMemoryReference
 
 if TYPE_CHECKING:
-    from upi_gen.batch.job import Options
-
-_STANDARD_INPUT = "-"
-_FORMATS = {
-    ".csv": "csv",
-    ".tsv": "tsv",
-    ".xlsx": "xlsx",
-    ".jsonl": "jsonl",
-    ".ndjson": "jsonl",
-    ".json": "jsonl",
-    ".txt": "table",
-}
-
-
-class _Run(NamedTuple):
-    resolver: Resolver
-    inputs: Sequence[Input]
-    stream: BinaryIO
-    jobs: int
-    advance: Callable[[int], None]
+    from upi_gen.batch.job import Job
 
 
 def _sources(_: click.Context, __: click.Parameter, listed: str | None) -> frozenset[str] | None:
@@ -58,7 +47,7 @@ def _sources(_: click.Context, __: click.Parameter, listed: str | None) -> froze
 
 
 @click.command("resolve")
-@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@files_argument
 @library_option
 @click.option("--strict", is_flag=True, help="Accept nothing that today's templates refuse.")
 @click.option("--issue", is_flag=True, help="Give unknown products a sandbox code, for tests only.")
@@ -70,180 +59,149 @@ def _sources(_: click.Context, __: click.Parameter, listed: str | None) -> froze
     metavar="LIST",
     help="The only alternative ID sources to take, such as FIGI,SEDOL. ISIN is always taken.",
 )
-@click.option("-o", "--output", type=click.Path(path_type=Path), help="Write here, not to stdout.")
 @click.option(
-    "--format",
-    "format_",
-    type=click.Choice(["jsonl", "csv", "tsv", "xlsx", "table"]),
-    help="By default that of -o, else a table on a terminal and JSON lines in a pipe.",
+    "--to-request",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Write each product that has no UPI here, once, as the request to send to the DSB.",
 )
-@click.option("--jobs", type=click.IntRange(1, 61), default=1, metavar="N", help="Use N processes.")
-@click.option("--sheet", metavar="NAME", help="Read this sheet of a workbook.")
-@click.option("--product", metavar="NAME", help="The product of a blotter's rows that name none.")
-@click.option(
-    "--map",
-    "map_path",
-    type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="Rename a blotter's headings, by rows of heading,field.",
-)
-@click.option(
-    "--dates",
-    type=click.Choice(["day-first", "month-first"]),
-    help="How a blotter writes a date such as 01/02/2027.",
-)
-@click.option(
-    "--decimal",
-    type=click.Choice(["point", "comma"]),
-    help="What marks a blotter's decimals, in a number such as 1,234.",
-)
-@encoding_option
+@output_options
+@trade_options
 def command(
     files: tuple[str, ...],
     library_path: Path | None,
-    strict: bool,
-    issue: bool,
-    nearest: bool,
-    explain: bool,
     allow_sources: frozenset[str] | None,
+    to_request: Path | None,
     output: Path | None,
     format_: str | None,
     jobs: int,
-    **blotter: Any,
+    **given: Any,
 ) -> None:
-    """Check requests, derive their records, and find their UPIs.
+    """Check trades or requests, derive their records, and find their UPIs.
 
-    Each FILE is a blotter with one trade a row (CSV, TSV or XLSX), or holds one JSON request, an
-    array of them, or JSON lines; - is standard input.
+    Each FILE is a blotter with one trade a row (CSV, TSV, XLSX or flat JSON), or holds the DSB's
+    JSON requests: one, an array of them, or JSON lines. - is standard input.
     """
-    on_terminal = output is None and sys.stdout.isatty()
-    format_ = format_ or format_of(output, _FORMATS, "table" if on_terminal else "jsonl")
-    if format_ == "xlsx" and on_terminal:
-        raise CannotRun("a workbook cannot be shown on a terminal; pass -o FILE")
-    if files.count(_STANDARD_INPUT) > 1:
-        raise CannotRun("standard input can be read only once; give - once")
-    try:
-        with ExitStack() as stack:
-            inputs = [stack.enter_context(closing(_input(file))) for file in files]
-            plain = format_ in ("jsonl", "table") and all(each.kind == "json" for each in inputs)
-            options = None if plain else _options(**blotter)  # Before --issue makes a library.
-            library = None
-            if library_path or issue or nearest:
-                opened = open_library(library_path, create=issue, allowed_sources=allow_sources)
-                library = stack.enter_context(opened)
-            narrowed = (
-                None if allow_sources is None else InMemoryReference(allowed_sources=allow_sources)
+    flags = {name: given.pop(name) for name in ("strict", "issue", "nearest", "explain")}
+    if to_request and output and to_request.resolve() == output.resolve():
+        raise CannotRun("-o and --to-request name one file; give each its own")
+    with Run(files, output, format_) as run:
+        inputs = run.open_inputs()
+        only_json = all(each.kind == "json" for each in inputs)
+        is_plain = (
+            only_json and run.format in ("jsonl", "table") and not (to_request or given["profile"])
+        )
+        advance = run.progress()
+        job = (
+            None
+            if is_plain
+            else _job(run, given, flags["explain"], bool(to_request), jobs, advance)
+        )
+        kept = library_path, given["map_path"], given["profile"]
+        stream = run.open_output(*kept)
+        wanted = to_request and run.create(to_request, *kept)
+        # Last, since --issue makes a library, and all that can be refused has been by now.
+        library = None
+        if library_path or flags["issue"] or flags["nearest"]:
+            opened = open_library(
+                library_path, create=flags["issue"], allowed_sources=allow_sources
             )
-            resolver = Resolver(
-                library=library,
-                reference=narrowed,
-                strict=strict,
-                issue=issue,
-                nearest=nearest,
-                explain=explain,
-            )
-            kept = filter(
-                None, [*(each.path for each in inputs), library_path, blotter["map_path"]]
-            )
-            stream = stack.enter_context(replacing(output, kept)) if output else sys.stdout.buffer
-            bar = ProgressBar(inputs, shown=sys.stderr.isatty() and not on_terminal)
-            run = _Run(resolver, inputs, stream, jobs, stack.enter_context(bar).advance)
-            if options is None:
-                counts = _resolve_json(run, format_)
-                _warn_of_blotter_options(blotter)
-            else:
-                counts = _resolve_sheets(run, format_, options)
-    except (FileError, WorkerError) as error:
-        raise CannotRun(printable(error)) from None
-    click.echo(_summary(counts), err=True)
-    if counts["rejected"]:
-        raise click.exceptions.Exit(1)
+            library = run.enter_context(opened)
+        narrowed = (
+            None if allow_sources is None else InMemoryReference(allowed_sources=allow_sources)
+        )
+        resolver = Resolver(library=library, reference=narrowed, **flags)
+        if job is None:
+            tally = Tally(_resolve_json(run, resolver, stream, jobs, advance))
+        else:
+            _resolve_trades(run, job, resolver, stream)
+            tally = job.tally
+        if wanted:
+            wanted.writelines(request + b"\n" for request, _ in tally.largest("wanted"))
+    for name in filter(given.get, given) if only_json else ():
+        flag = name.removesuffix("_path").replace("_", "-")
+        warn(f"--{flag} is for blotters, and did nothing to JSON")
+    _summarize(tally, to_request, has_library=library is not None)
 
 
-def _input(file: str) -> Input:
-    return Input(None, "<stdin>") if file == _STANDARD_INPUT else Input(Path(file), printable(file))
-
-
-def _options(
-    sheet: str | None,
-    product: str | None,
-    map_path: Path | None,
-    dates: Literal["day-first", "month-first"] | None,
-    decimal: Literal["point", "comma"] | None,
-    encoding: str | None,
-) -> "Options":
-    from upi_gen.batch.job import Options, header_named
-    from upi_gen.formats.maps import read_map
-    from upi_gen.trades.notation import Notation
-
-    return Options(
-        sheet=sheet,
-        product=header_named(product),
-        renames=read_map(map_path) if map_path else None,
-        notation=Notation(dates, decimal),
-        encoding=encoding,
-        warn=_warn,
-    )
-
-
-def _warn(remark: str) -> None:
-    click.echo(f"Warning: {printable(remark)}", err=True)
-
-
-def _warn_of_blotter_options(options: dict[str, object]) -> None:
-    for name in filter(options.get, options):
-        _warn(f"--{name.removesuffix('_path')} is for blotters, and did nothing to JSON")
-
-
-def _resolve_json(run: _Run, format_: str) -> Counter[str]:
-    """JSON in, and no sheet out. This path imports nothing that blotters need."""
-    batches = chain.from_iterable(file.json_batches(run.jobs) for file in run.inputs)
-    if format_ == "table":
-        return _write_table(run, partial(answers, run.resolver), batches)
-    return _write_lines(run, JsonLines(run.resolver), batches)
-
-
-def _resolve_sheets(run: _Run, format_: str, options: "Options") -> Counter[str]:
+def _job(
+    run: Run,
+    given: dict[str, Any],
+    explain: bool,
+    lists_wanted: bool,
+    jobs: int,
+    advance: Callable[[int], None],
+) -> "Job":
     from upi_gen.batch.job import Job
-    from upi_gen.batch.lines import JsonWork, TableWork
-    from upi_gen.formats.delimited.writer import CsvLines
+    from upi_gen.batch.results import Answers
 
-    with Job(run.inputs, options, jobs=run.jobs, advance=run.advance) as job:
-        if format_ == "jsonl":
-            return _write_lines(run, JsonWork(run.resolver), job.batches())
-        if format_ == "table":
-            return _write_table(run, TableWork(run.resolver), job.batches())
-        if format_ == "xlsx":
-            return job.write_workbook(run.resolver, run.stream)
-        on_terminal = run.stream.isatty()
-        csv = CsvLines("\t" if format_ == "tsv" else ",", printable if on_terminal else None)
-        to_file = run.stream is not sys.stdout.buffer and not on_terminal
-        return job.write_csv(run.resolver, run.stream, csv, marked=to_file)
+    options = options_of(**given)
+    report = Answers(assumes=bool(options.profile), cites_rules=explain, lists_wanted=lists_wanted)
+    job = run.enter_context(Job(run.inputs, options, report, jobs=jobs, advance=advance))
+    if len(run.inputs) == 1:
+        job.plans()
+    return job
 
 
-def _write_lines(
-    run: _Run, work: Callable[[Any], tuple[bytes, Counter[str]]], batches: Iterable[Any]
+def _resolve_json(
+    run: Run, resolver: Resolver, stream: BinaryIO, jobs: int, advance: Callable[[int], None]
 ) -> Counter[str]:
-    return write_in_order(work, batches, run.jobs, run.stream, run.advance)
+    """JSON in, and no sheet out. This path imports nothing that blotters need."""
+    batches = chain.from_iterable(file.json_batches(jobs) for file in run.inputs)
+    if run.format == "jsonl":
+        return write_in_order(JsonLines(resolver), batches, jobs, stream, advance)
+    from upi_gen.cli.table import AnswerTable, Shown
 
-
-def _write_table(
-    run: _Run, work: Callable[[Any], list[tuple[str, Answer]]], batches: Iterable[Any]
-) -> Counter[str]:
-    from upi_gen.cli.table import AnswerTable
-
-    text = sys.stdout if run.stream is sys.stdout.buffer else io.TextIOWrapper(run.stream, "utf-8")
-    table = AnswerTable(text)
     counts: Counter[str] = Counter()
-    with closing(in_order(work, batches, run.jobs)) as results:
+    with (
+        as_text(stream) as text,
+        closing(in_order(partial(answers, resolver), batches, jobs)) as results,
+    ):
+        table = AnswerTable(text)
         for batch in results:
-            table.show(batch)
+            table.show([Shown(*each) for each in batch])
             counts.update(answer.status for _, answer in batch)
-            run.advance(len(batch))
-    if isinstance(text, io.TextIOWrapper) and text is not sys.stdout:
-        text.detach()
+            advance(len(batch))
     return counts
 
 
-def _summary(counts: Counter[str]) -> str:
-    parts = ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if counts[status])
-    return counted(counts.total(), "request") + (parts and f": {parts}")
+def _resolve_trades(run: Run, job: "Job", resolver: Resolver, stream: BinaryIO) -> None:
+    if run.format != "table":
+        return run.write(job, resolver, stream)
+    from upi_gen.batch.checker import sources, unchanged
+    from upi_gen.batch.results import assumed_in_words, spot_in
+    from upi_gen.cli.table import AnswerTable, Shown
+
+    with (
+        as_text(stream) as text,
+        closing(job.checked(evolve(resolver, explain=True), unchanged)) as results,
+    ):
+        table = AnswerTable(text)
+        for batch, checked in results:
+            table.show(
+                [
+                    Shown(
+                        source,
+                        each.answer,
+                        {found: spot_in(each, found).heading for found in each.spots},
+                        [assumed_in_words(one, resolver.explain) for one in each.assumptions or ()],
+                    )
+                    for source, each in zip(sources(batch), checked, strict=True)
+                ]
+            )
+    return None
+
+
+def _summarize(tally: Tally, to_request: Path | None, *, has_library: bool) -> None:
+    if not tally.statuses:
+        warn("nothing was read: the input holds no trade and no request")
+    say(*open_matters(tally))
+    if to_request:
+        for reason, count in tally.largest("unsendable"):
+            warn(f"{to_request} leaves out the product of {counted(count, 'trade')}: {reason}")
+        if not has_library:
+            warn(f"with no library, {to_request} lists products that may have a UPI already")
+        say(f"{to_request}: {counted(len(tally.largest('wanted')), 'product')} to request")
+    say(totals(tally, STATUSES, "request"))
+    if tally.statuses["rejected"]:
+        raise click.exceptions.Exit(1)

@@ -4,10 +4,11 @@ from pathlib import Path
 
 import click
 
+from upi_gen.batch.wording import counted
 from upi_gen.cli import CannotRun
 from upi_gen.cli.listing import json_option, print_columns, print_json
 from upi_gen.cli.options import library_option, open_library
-from upi_gen.cli.terminal import counted, printable
+from upi_gen.cli.terminal import printable
 from upi_gen.hints import did_you_mean
 from upi_gen.library.queries.search import paths_named
 from upi_gen.library.queries.summaries import product_name, terms_of

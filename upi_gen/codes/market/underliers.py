@@ -275,6 +275,10 @@ USUAL_NAMES = {
 PATTERNS: dict[str, list[tuple[str, Means]]] = {
     "rate": [
         (
+            "^(?!.*Municipal Swap Index).*(Swap|NDS Rate|\\bTSR\\b|\\bCM[ST]\\b|TEC[0-9]|OIS-[0-9])",
+            (("Rate Kind", "swap"),),
+        ),
+        (
             "COMPOUND|^BRL-CDI$|^CLP?-(CL)?ICP|^CLP-TNA$|^INR-MIBOR OIS$|-(SOFR|SONIA|RONIA|EuroSTR|EONIA|TONA|SARON|CORRA|AONIA|NZIONA|SWESTR|NOWA|DESTR|POLONIA|POLSTR|WIRON|CZEONIA|HUFONIA|RUONIA|TLREF|SHIR|ZARONIA|HONIA|SORA|KOFR|THOR|MYOR|INDONIA|TIIE ON|SORR|ORR)$|TONAR$|REPO-CORRA$",
             (("Rate Kind", "compounding"),),
         ),

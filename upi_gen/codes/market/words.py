@@ -1206,7 +1206,7 @@ INFERENCES = (
     ),
     Inference(
         (
-            Clause(("Rate Kind",), ("term", "overnight", "compounding")),
+            Clause(("Rate Kind",), ("term", "overnight", "compounding", "swap")),
             Clause(("basis",), negated=True),
         ),
         (("no-inflation", ""),),
@@ -1214,8 +1214,8 @@ INFERENCES = (
     ),
     Inference(
         (
-            Clause(("Rate Kind",), ("term", "overnight", "compounding")),
-            Clause(("Rate Kind 2",), ("term", "overnight", "compounding")),
+            Clause(("Rate Kind",), ("term", "overnight", "compounding", "swap")),
+            Clause(("Rate Kind 2",), ("term", "overnight", "compounding", "swap")),
         ),
         (("no-inflation", ""),),
         True,

@@ -180,6 +180,8 @@ def _value(cell: Cell) -> tuple[NumberFormat, int, str]:
     if not isinstance(cell, Typed):
         return GENERAL, len(cell), _text(f"{cell}")
     value, number_format, width = cell.value, cell.number_format, len(cell)
+    if isinstance(value, str):
+        return number_format, width, _text(value)
     if isinstance(value, bool):
         return number_format, width, f' t="b"><v>{value:d}</v></c>'
     # A number that does not fit shows as ####, so there is room for what its format may add.

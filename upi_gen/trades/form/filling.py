@@ -1,7 +1,6 @@
 """Filling in a product's form from the cells of one row."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from upi_gen.codes.glossary import GLOSSARY
 from upi_gen.problems import Problem, problem, quote
@@ -12,6 +11,7 @@ from upi_gen.trades.form.nodes import Box, Fork, Node, Section, Tagged, places
 from upi_gen.trades.form.sources import Candidate, fits, in_capitals, only_fitting
 from upi_gen.trades.headings import SOURCE, Column
 from upi_gen.trades.notation import Notation
+from upi_gen.trades.trade import Cell
 from upi_gen.wire.kinds import (
     Codes,
     Date,
@@ -27,14 +27,6 @@ from upi_gen.wire.kinds import (
 from upi_gen.wire.shape import allowed
 
 
-class Cell(NamedTuple):
-    """A filled cell, under its heading as the sheet has it."""
-
-    position: int
-    heading: str
-    text: str
-
-
 class Filling:
     """One row on its way to a request.
 
@@ -42,9 +34,9 @@ class Filling:
     `problems` here are those that only a row can have.
     """
 
-    def __init__(self, cells: dict[Column, Cell], conventions: Notation) -> None:
+    def __init__(self, cells: dict[Column, Cell], written: Notation) -> None:
         self.cells = cells
-        self.conventions = conventions
+        self.written = written
         self.problems: list[Problem] = []
         self.notices: list[Problem] = []
         self.places: dict[str, tuple[Column, ...]] = {}
@@ -174,7 +166,7 @@ class Filling:
                 stated = self._text(section.identifiers[key][1].columns).upper()
                 source = stated or wire.get(key + SOURCE) or ""
                 self._refuse_rivals(section, box, text, source)
-            wire[key] = self._value(box.kind, text, f"{path}/{key}", source)
+            wire[key] = self.value(box.kind, text, f"{path}/{key}", source)
         except UnreadableError as error:
             self.problems.append(error.problem.at(f"{path}/{member.name}"))
             wire[key] = None
@@ -204,7 +196,8 @@ class Filling:
             raise UnreadableError("conflicting_cells", tenor, None, **details)
         return unit
 
-    def _value(self, kind: Kind, text: str, path: str, source: str | None) -> object:
+    def value(self, kind: Kind, text: str, path: str, source: str | None) -> object:
+        """A cell as JSON has it. `source` is that of an ID, and None for any other text."""
         match kind:
             case Fixed(wire=bool()):
                 return {"true": True, "false": False}.get(text.lower(), str(text))
@@ -215,16 +208,16 @@ class Filling:
             case Text():
                 return in_capitals(text, kind, source)
             case Number():
-                return notation.read_number(text, self.conventions)
+                return notation.read_number(text, self.written)
             case Date():
-                day = notation.read_date(text, self.conventions).isoformat()
+                day = notation.read_date(text, self.written).isoformat()
                 if notation.is_serial_date(text):
                     self.notices.append(problem("serial_date", path, value=text, date=day))
                 return day
             case ListOf():
                 words = words_of(kind.item) if isinstance(kind.item, Codes) else None
                 items = notation.split_list(text, words)
-                return [self._value(kind.item, item, path, source) for item in items]
+                return [self.value(kind.item, item, path, source) for item in items]
         raise NotImplementedError(f"No cell can hold a {type(kind).__name__}")
 
     def _touched(self, node: Node) -> bool:

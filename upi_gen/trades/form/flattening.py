@@ -6,7 +6,6 @@ from typing import Any
 
 from upi_gen.pipeline.catalog import product_of
 from upi_gen.trades.form.nodes import Box, Fork, Node, Section, Tagged, form_of
-from upi_gen.trades.headings import Column
 from upi_gen.wire.product import HEADER_FIELDS
 
 
@@ -20,35 +19,37 @@ def flatten(request: Mapping[str, Any]) -> dict[str, str]:
     product = product_of(request)
     assert product is not None
     cells = {field: request["Header"][field] for field in HEADER_FIELDS}
-    stated = _cells(form_of(product).attributes, request["Attributes"])
-    return cells | {str(column): text for column, text in stated}
+    stated = filled(form_of(product).attributes, request["Attributes"])
+    return cells | {
+        str((node.columns if isinstance(node, Box) else node.chooser)[0]): text_of(value)
+        for node, value in stated
+    }
 
 
-def _cells(node: Node, wire: Any) -> Iterator[tuple[Column, str]]:
+def filled(node: Node, wire: Any) -> Iterator[tuple[Box | Fork, Any]]:
+    """Each place that a request fills, with its value or with the name of its branch."""
     match node:
         case Box():
-            yield node.columns[0], _text(wire)
+            yield node, wire
         case Section():
             for key, (_, inner) in node.members.items():
-                yield from _cells(inner, wire[key]) if key in wire else ()
+                yield from filled(inner, wire[key]) if key in wire else ()
         case Tagged():
             for branch in node.branches:
                 if (box := branch.box(node.tag)) and box.kind.read(wire[node.tag]) is not None:
-                    yield from _cells(branch, wire)
+                    yield from filled(branch, wire)
         case Fork() if isinstance(wire, str):
-            yield from (
-                (node.chooser[0], name) for name, each in node.branches.items() if each == wire
-            )
+            yield from ((node, name) for name, each in node.branches.items() if each == wire)
         case Fork():
             for name, each in node.sections.items():
                 if not each.members.keys().isdisjoint(wire):
-                    yield from ((column, name) for column in node.chooser[:1])
-                    yield from _cells(each, wire)
+                    yield from [(node, name)] * bool(node.chooser)
+                    yield from filled(each, wire)
 
 
-def _text(value: object) -> str:
+def text_of(value: object) -> str:
     if isinstance(value, list | tuple):
-        return "; ".join(map(_text, value))
+        return "; ".join(map(text_of, value))
     if isinstance(value, float | Decimal):
         number = f"{Decimal(str(value)):f}"
         # With three decimals, the point could be read as marking thousands.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NamedTuple
 
+from upi_gen.codes import IdSource
 from upi_gen.codes.spellings import ID_FORMS
 from upi_gen.hints import did_you_mean
 from upi_gen.trades.cells import UnreadableError, either, words_of
@@ -30,6 +31,8 @@ def only_fitting(candidates: Sequence[Candidate], column: Column) -> Candidate:
     fitting = list(filter(fits, candidates)) if len(candidates) > 1 else list(candidates)
     if len(fitting) > 1 and len({each.text for each in fitting}) == 1:
         fitting = list(filter(_checks, fitting)) or fitting
+        # Every FIGI starts BBG or KKG, and hardly an ISIN does.
+        fitting = [each for each in fitting if each.source == IdSource.FIGI] or fitting
     if len(fitting) == 1:
         return fitting[0]
     text = candidates[0].text
@@ -67,7 +70,12 @@ def fits(candidate: Candidate) -> bool:
 
 
 def _checks(candidate: Candidate) -> bool:
-    form = ID_FORMS.get(candidate.source)
+    return adds_up(candidate.source, candidate.text)
+
+
+def adds_up(source: str, text: str) -> bool:
+    """Whether an ID has the right check digit, if its source has one."""
+    form = ID_FORMS.get(source)
     if form is None or not form.check:
         return True
-    return bool(import_module(f"stdnum.{form.check}").is_valid(candidate.text))
+    return bool(import_module(f"stdnum.{form.check}").is_valid(text))

@@ -1,0 +1,102 @@
+"""Drafting a profile from real files: each open question once, commented out."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from upi_gen.batch.checker import Rows
+from upi_gen.batch.job import Job
+from upi_gen.batch.wording import counted
+from upi_gen.pipeline.answers import Resolver
+from upi_gen.trades.answers import Checked
+from upi_gen.trades.cells import content
+from upi_gen.trades.headings import heading_key
+from upi_gen.trades.profiles.guesses import guess_heading
+from upi_gen.trades.profiles.writing import Draft
+from upi_gen.trades.questions import Question
+
+_MOST_SAMPLES = 40
+_LONGEST_SAMPLE = 100
+_MOST_CHOICES = 8
+
+
+class Unread(NamedTuple):
+    """A column that is passed over, and what it may be."""
+
+    heading: str
+    samples: tuple[str, ...]
+    guess: str
+
+
+def unread_columns(job: Job, resolver: Resolver) -> list[Unread]:
+    """Run a job for its tally alone, and look at the columns that it does not read."""
+    samples: dict[str, dict[str, None]] = {}
+    unread: dict[int, dict[int, str]] = {}
+    for batch, _ in job.checked(resolver, _nothing):
+        if not isinstance(batch, Rows):
+            continue
+        plan = batch.plan
+        if plan.number not in unread:
+            columns = plan.reader().columns
+            unread[plan.number] = {
+                at: heading
+                for at, heading in enumerate(columns.headings)
+                if heading
+                and at not in columns.meanings
+                and heading_key(heading) not in columns.renames
+            }
+        for at, heading in unread[plan.number].items():
+            seen = samples.setdefault(heading, {})
+            if len(seen) < _MOST_SAMPLES:
+                texts = {row[1][at][:_LONGEST_SAMPLE]: None for row in batch.rows}
+                seen |= dict.fromkeys(list(filter(None, map(content, texts)))[:_MOST_SAMPLES])
+    return [
+        Unread(heading, tuple(seen), guess_heading(heading, list(seen)))
+        for heading, seen in samples.items()
+        if seen
+    ]
+
+
+def _nothing(_: Checked) -> None:
+    pass
+
+
+def draft_profile(job: Job, resolver: Resolver, text: str) -> tuple[str, int]:
+    """A profile's text with what is new added to it, and how many questions that is."""
+    columns = unread_columns(job, resolver)
+    draft, questions = Draft(text), job.tally.largest("question")
+    if answerable := job.tally.total("by convention"):
+        draft.offer_conventions(
+            f"The market's conventions alone would answer {counted(answerable, 'trade')}."
+        )
+    is_blind = any(
+        each.field == "Product" or (not each.when[1:] and not each.suggestion)
+        for each, _ in questions
+    )
+    for heading, samples, guess in columns if questions else ():
+        if guess or is_blind:
+            shown = ", ".join(samples[:3])
+            draft.offer_column(heading, guess, f"This column is not read. It holds {shown}")
+    added = sum(
+        draft.offer(question, _remarks(question, count)) for question, count in _in_order(questions)
+    )
+    return draft.text, added
+
+
+def _in_order(questions: Sequence[tuple[Question, int]]) -> list[tuple[Question, int]]:
+    """Largest first, but a narrow default before a wide one that would take its trades."""
+    ordered: list[tuple[Question, int]] = []
+    for question, count in questions:
+        wider = (at for at, (each, _) in enumerate(ordered) if each.covers(question))
+        ordered.insert(next(wider, len(ordered)), (question, count))
+    return ordered
+
+
+def _remarks(question: Question, count: int) -> Iterator[str]:
+    yield f"{counted(count, 'trade')}: {question.text}"
+    if question.reason:
+        how = "The market's convention" if question.settled else "Only a suggestion"
+        yield f"{how}: {question.reason[0].lower()}{question.reason[1:]}."
+    if others := [each for each in question.choices if each != question.suggestion]:
+        more = " ..." * (len(others) > _MOST_CHOICES)
+        start = "Or" if question.suggestion else "One of"
+        yield f"{start}: {'; '.join(others[:_MOST_CHOICES])}{more}"

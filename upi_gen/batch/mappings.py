@@ -1,0 +1,130 @@
+"""Trades that a program holds: as flat mappings, or as the rows of a DataFrame."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from os import PathLike
+from typing import Any, TypeVar
+
+from upi_gen.batch.checker import Checker, Plan, Rows
+from upi_gen.batch.results import (
+    ANSWER_HEADINGS,
+    Answers,
+    earlier_results,
+    our_headings,
+    verdict_of,
+)
+from upi_gen.formats.inputs import batched
+from upi_gen.formats.profiles import load_profile
+from upi_gen.pipeline.answers import Resolver
+from upi_gen.reference import Reference
+from upi_gen.trades.answers import check_row
+from upi_gen.trades.cells import cell_of
+from upi_gen.trades.profiles import Profile
+from upi_gen.trades.reconciling.verdicts import Verdict
+from upi_gen.trades.requests import RowReader
+from upi_gen.trades.trade import Trade
+
+FrameT = TypeVar("FrameT")
+AnyProfile = str | PathLike[str] | Profile | None
+"""`"market"`, the path of a TOML file, or what `load_profile` gave."""
+
+
+def reconcile(
+    trade: Mapping[str, object], reference: Reference, *, profile: AnyProfile = None
+) -> Verdict:
+    """Whether the UPI that a trade carries is that of the product that it states.
+
+    The trade's keys are a blotter's headings, and one of them is its UPI's.
+    """
+    headings, cells = _trade(trade)
+    reader = RowReader(headings, profile=None if profile is None else load_profile(profile))
+    return verdict_of(check_row(reader, Resolver(reference=reference), cells))
+
+
+def resolve_trades(
+    trades: Iterable[Mapping[str, object]],
+    reference: Reference | None = None,
+    *,
+    profile: AnyProfile = None,
+) -> Iterator[dict[str, object]]:
+    """Each flat trade as a new dict, with a blotter's result columns after its own keys."""
+    run = _Run(reference, profile)
+
+    def answered() -> Iterator[dict[str, object]]:
+        for trade in trades:
+            headings, cells = _trade(trade)
+            kept, ours = run.columns(headings)
+            (result,) = run.results(headings, [list(cells)])
+            own = list(trade.items())
+            yield dict(own[at] for at in kept) | dict(zip(ours, result, strict=True))
+
+    return answered()
+
+
+def resolve_frame(
+    frame: FrameT, reference: Reference | None = None, *, profile: AnyProfile = None
+) -> FrameT:
+    """A new pandas, Polars or Arrow frame, with a blotter's result columns after its own."""
+    import narwhals as nw
+
+    run = _Run(reference, profile)
+    table: Any = nw.from_native(frame, eager_only=True)
+    headings = tuple(map(str, table.columns))
+    kept, ours = run.columns(headings)
+    read = run.plan(headings).reader().columns.read
+    blank = [""] * len(table)
+    columns = [
+        [cell_of(each) for each in table[:, at].to_list()] if at in read else blank
+        for at in range(len(headings))
+    ]
+    results = list(run.results(headings, map(list, zip(*columns, strict=True))))
+    backend = nw.get_native_namespace(table)
+    added = (
+        nw.new_series(name, [each[at] for each in results], nw.String(), backend=backend)
+        for at, name in enumerate(ours)
+    )
+    stale = [name for at, name in enumerate(table.columns) if at not in kept]
+    answered: FrameT = table.drop(stale).with_columns(*added).to_native()
+    return answered
+
+
+def _trade(values: Mapping[str, object]) -> Trade:
+    if not isinstance(values, Mapping):
+        raise TypeError(f"a trade is a mapping of headings to values, not {type(values).__name__}")
+    return Trade(tuple(map(str, values)), tuple(map(cell_of, values.values())))
+
+
+class _Run:
+    """Remembers its answers, for each set of headings that it meets."""
+
+    def __init__(self, reference: Reference | None, profile: AnyProfile) -> None:
+        self.profile = None if profile is None else load_profile(profile)
+        self.report = Answers(assumes=self.profile is not None)
+        self.resolver = Resolver(reference=reference, explain=True)
+        self._known: dict[Sequence[str], tuple[Plan, Checker[Any], list[int], list[str]]] = {}
+
+    def plan(self, headings: Sequence[str]) -> Plan:
+        if headings not in self._known:
+            if len(self._known) > _MOST_LAYOUTS:
+                self._known.clear()
+            stale = earlier_results(headings, ANSWER_HEADINGS)
+            plan = Plan(0, "", headings, profile=self.profile, unread=stale)
+            kept = [at for at in range(len(headings)) if at not in stale]
+            ours = our_headings(self.report.headings, [headings[at] for at in kept])
+            checker = Checker(self.resolver, self.report, self.report.result)
+            self._known[headings] = plan, checker, kept, ours
+        return self._known[headings][0]
+
+    def columns(self, headings: Sequence[str]) -> tuple[list[int], list[str]]:
+        """Which of a trade's own columns stay, and the names of ours."""
+        self.plan(headings)
+        return self._known[headings][2:]
+
+    def results(
+        self, headings: Sequence[str], rows: Iterable[list[str]]
+    ) -> Iterator[tuple[str, ...]]:
+        plan, checker = self.plan(headings), self._known[headings][1]
+        for batch in batched(((0, cells, "") for cells in rows), len):
+            yield from (result.cells for result in checker(Rows(plan, batch))[0])
+
+
+_MOST_LAYOUTS = 256

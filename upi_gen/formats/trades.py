@@ -1,0 +1,33 @@
+"""A file of trades, of whatever format, as sheets: headings, and a row of cells for each trade."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from upi_gen.formats.inputs import Input
+from upi_gen.formats.sheets import Search, Sheet
+
+
+@contextmanager
+def open_sheets(
+    file: Input, search: Search, *, sheet: str | None, every: bool, encoding: str | None
+) -> Iterator[list[Sheet]]:
+    """`sheet` and `every` choose among a workbook's sheets. A reader is imported on first use."""
+    if sheet and file.kind != "workbook":
+        search.warn(f"{file.name}: --sheet is for workbooks, and did nothing to text")
+    if encoding and file.kind != "delimited":
+        what = "a workbook" if file.kind == "workbook" else "this file"
+        search.warn(f"{file.name}: --encoding is for text, and did nothing to {what}")
+    if file.kind == "delimited":
+        from upi_gen.formats.delimited.reader import read_delimited
+
+        yield [read_delimited(file.stream, file.name, search, encoding)]
+    elif file.kind == "rows":
+        from upi_gen.formats.json.rows import read_rows
+
+        with read_rows(file.stream, file.name) as rows:
+            yield [rows]
+    else:
+        from upi_gen.formats.workbook.blotters import read_workbook
+
+        with read_workbook(file.stream, file.name, search, sheet=sheet, every=every) as sheets:
+            yield sheets

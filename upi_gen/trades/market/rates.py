@@ -1,0 +1,228 @@
+"""The legs of a rates trade: which float, on what, for what term, and how they settle."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from upi_gen.codes import TermUnit
+from upi_gen.codes.market.headings import ANSWERS
+from upi_gen.hints import squash
+from upi_gen.pipeline.rate_names import RateName, currency_of, members, rate_named
+from upi_gen.problems import problem
+from upi_gen.products.lists import FLOATING_RATES, INFLATION_RATES
+from upi_gen.trades.market.currencies import (
+    FIRST,
+    OTHER,
+    leg_currencies,
+    onshore,
+    pair_of,
+    state_currency,
+)
+from upi_gen.trades.market.facts import SECOND, Facts
+from upi_gen.trades.market.patterns import shown_by
+from upi_gen.trades.market.securities import id_sources, read_security
+from upi_gen.trades.market.terms import read_index_term, state_term, term_named
+from upi_gen.trades.trade import Cell
+
+_SLOTS = (
+    ("", "UnderlierID", "ReferenceRateTerm"),
+    (SECOND, "OtherUnderlierID", "OtherLegReferenceRateTerm"),
+)
+_FIXED_RATE = re.compile(r"(?i)(fix(ed)?\b.*)?[-+0-9.,% ]*")
+_TWO_RATES = re.compile(r"(?i)\s+(?:vs?\.?|versus|against)\s+|\s*/\s*(?!N\b)")
+
+
+class _Leg(NamedTuple):
+    number: int
+    cell: Cell
+    rate: RateName | None
+
+
+def names_a_rate(text: str) -> bool:
+    return bool(_rates_in(text))
+
+
+def is_a_swap_rate(name: str) -> bool:
+    return name in FLOATING_RATES and _kind_of(name) == "swap"
+
+
+def _kind_of(rate: str) -> str:
+    return "inflation" if rate in INFLATION_RATES else shown_by("rate", rate)[0][1]
+
+
+def read_rates(facts: Facts) -> None:
+    legs = _floating_legs(facts)
+    if id_sources(facts):
+        read_security(facts)
+    if "debt" in facts:
+        legs = []
+    currencies = _read_currencies(facts, legs)
+    for leg, slot in zip(legs, _SLOTS, strict=False):
+        codes = [cell.text for cell in currencies if cell]
+        own = codes[::-1] if slot[0] else codes
+        _read_rate(facts, leg, slot, own, any_leg=len(legs) == 1)
+        _read_terms(facts, leg, slot, alone=len(legs) == 1)
+    if not legs:
+        read_index_term(
+            facts, _SLOTS[0][2], facts.cells("Index Tenor"), facts.cells("Index Tenor Unit")
+        )
+    _read_shape(facts, legs)
+    _read_settlement(facts, currencies)
+    steps = {cell.text: cell for cell in facts.cells("Notional Steps")}
+    for text, cell in steps.items():
+        facts.known.setdefault("Steps", cell.saying(text if len(steps) == 1 else "Custom"))
+
+
+def _rates_in(text: str) -> list[RateName]:
+    if rate := rate_named(text):
+        return [rate]
+    parts = [rate_named(part) for part in _TWO_RATES.split(text, maxsplit=2)]
+    return list(filter(None, parts)) if len(parts) == 2 and all(parts) else []
+
+
+def _floating_legs(facts: Facts) -> list[_Leg]:
+    """Whichever legs have an index. A listed name counts before a short one."""
+    found: dict[int, list[_Leg]] = {1: [], 2: []}
+    for number in found:
+        for cell in facts.cells("Float Index", "Underlier", leg=number):
+            if _FIXED_RATE.fullmatch(cell.text) and not cell.own:
+                facts.state("fixed-leg", "", cell, hinted=True)
+            elif rates := _rates_in(cell.text):
+                facts.spent.add(cell.position)
+                for at, rate in enumerate(rates):
+                    found[at + 1 if rates[1:] else number].append(_Leg(number, cell, rate))
+            elif not id_sources(facts):
+                found[number].append(_Leg(number, cell, None))
+    legs = []
+    for same in filter(None, found.values()):
+        best = min(same, key=lambda leg: (not leg.cell.own, not leg.rate, not _is_listed(leg)))
+        for leg in same:
+            if best.rate and leg.rate and not _could_be(leg.rate) & _could_be(best.rate):
+                facts.disagree(best.cell, leg.cell)
+            elif best.rate and leg.rate and leg.rate.term and not best.rate.term:
+                best = best._replace(rate=best.rate._replace(term=leg.rate.term))
+        legs.append(best)
+    return legs
+
+
+def _is_listed(leg: _Leg) -> bool:
+    return bool(leg.rate and leg.rate.listed)
+
+
+@cache
+def _could_be(rate: RateName) -> frozenset[str]:
+    return frozenset([rate.name] if rate.listed else ()).union(*map(members, rate.families))
+
+
+def _read_currencies(facts: Facts, legs: list[_Leg]) -> list[Cell | None]:
+    """The legs' currencies, that of the first floating leg first."""
+    first, other = leg_currencies(facts, "Ccy")
+    # Beside one currency, a pair may be only how a non-deliverable trade is fixed.
+    wants_pair = not (first and other) and ("cross-currency" in facts or not (first or other))
+    if wants_pair and (pair := pair_of(facts)):
+        first, other = pair
+        if legs and legs[0].rate and _is_in(legs[0].rate, other.text) != (legs[0].number == 2):
+            first, other = other, first
+    if first and other and onshore(first.text) != onshore(other.text):
+        facts.state("cross-currency", "", other)
+        if [leg.number for leg in legs] == [2]:
+            first, other = other, first
+    elif first and other:
+        facts.state("one-currency", "", other)
+        other = None
+    elif other and not (legs[1:] and "cross-currency" in facts):
+        first, other = other, None
+    state_currency(facts, FIRST, first)
+    state_currency(facts, OTHER, other)
+    return [first or facts.known.get(FIRST), other or facts.known.get(OTHER)]
+
+
+def _is_in(rate: RateName, currency: str) -> bool:
+    return any(currency_of(each) == currency for each in _could_be(rate))
+
+
+def _read_rate(
+    facts: Facts, leg: _Leg, slot: tuple[str, str, str], currencies: list[str], *, any_leg: bool
+) -> None:
+    (suffix, field, _), rate, cell = slot, leg.rate, leg.cell
+    facts.known["Float Index" + suffix] = cell.saying(rate.name if rate else cell.text)
+    family = rate.family_in(*currencies) if rate else None
+    usual = ""
+    if rate and rate.listed:
+        facts.state(field, rate.name, cell)
+    elif rate:
+        facts.choices[field] = members(family) if family else _could_be(rate)
+        if family:
+            usual = family.on_a_swap if facts["InstrumentType"] == "Swap" else family.rate
+            facts.state("Usual Underlier" + suffix, usual, cell)
+    if field not in facts:
+        facts.unread[field] = cell
+    assumed = rate_named(facts[field])
+    if not (name := assumed.name if assumed and assumed.listed else usual):
+        return
+    facts.state("Rate Kind" + suffix, _kind_of(name), cell)
+    if own := onshore(currency_of(name)):
+        facts.state("Rate Ccy" + suffix, own, cell)
+        codes = list(map(onshore, currencies if any_leg else currencies[:1]))
+        # An index of prices may be that of neither currency of a cross-currency swap.
+        is_free = "cross-currency" in facts and (len(currencies) < 2 or name in INFLATION_RATES)
+        if codes and own not in codes and not is_free:
+            details = {"rate": name, "rate_currency": own, "currency": codes[0]}
+            facts.notices[problem("rate_in_other_currency", hint=None, **details)] = (cell,)
+
+
+def _read_terms(facts: Facts, leg: _Leg, slot: tuple[str, str, str], *, alone: bool) -> None:
+    """A column with no leg is the first floating leg's, and the DSB's own names count them too."""
+    suffix, _, field = slot
+
+    def cells(name: str) -> list[Cell]:
+        return [
+            cell
+            for topic, cell in facts.statements(name)
+            if (topic.leg == leg.number and not (cell.own and alone))
+            or (topic.leg == 2 and cell.own and suffix)
+            or (not topic.leg and not suffix)
+        ]
+
+    read_index_term(facts, field, cells("Index Tenor"), cells("Index Tenor Unit"))
+    if leg.rate and leg.rate.term:
+        state_term(facts, field, leg.rate.term, leg.cell)
+    for cell in cells("Reset Frequency")[:1]:
+        multiplier = next((each.text for each in cells("Reset Multiplier")), "")
+        is_bare_unit = not multiplier and cell.text.upper() in (*TermUnit, "DAIL")
+        term = None if is_bare_unit else term_named(cell.text, multiplier)
+        if term and not term.startswith("0"):
+            facts.state("Reset Frequency" + suffix, term, cell)
+
+
+def _read_shape(facts: Facts, legs: list[_Leg]) -> None:
+    kinds = [(ANSWERS.get(squash(cell.text)), cell) for cell in facts.cells("Leg Type")]
+    fixed, floating = ([c for kind, c in kinds if kind == each] for each in ("fixed", "floating"))
+    if legs:
+        facts.state("float-leg", "", legs[0].cell, hinted=not legs[0].rate)
+    if legs[1:]:
+        facts.state("basis", "", legs[1].cell, hinted=not all(leg.rate for leg in legs))
+    elif floating[1:]:
+        facts.state("basis", "", floating[1])
+    if fixed:
+        facts.state("fixed-fixed" if fixed[1:] else "fixed-leg", "", fixed[-1])
+    elif (
+        not legs and facts.cells("Fixed Rate", leg=1) and (rate := facts.cells("Fixed Rate", leg=2))
+    ):
+        facts.state("fixed-fixed", "", rate[0], hinted=True)
+
+
+def _read_settlement(facts: Facts, currencies: list[Cell | None]) -> None:
+    """A leg that settles in a currency that is not the trade's own is non-deliverable."""
+    own = {onshore(cell.text) for cell in currencies if cell}
+    settled = [cell for cell in leg_currencies(facts, "Settlement Ccy") if cell]
+    codes = {onshore(cell.text) for cell in settled}
+    if not own or not settled or ("cross-currency" in facts and len(own) < 2):
+        return
+    facts.infer()
+    foreign = [cell for cell in settled if onshore(cell.text) not in own and len(cell.text) == 3]
+    # Reports often give one currency for both legs of a swap that is delivered.
+    if foreign or ("restricted" in facts and settled[1:] and own - codes):
+        facts.state("non-deliverable", "", (foreign or settled)[0])
+    elif own == codes:
+        facts.state("settles-at-home", "", settled[0])

@@ -1,0 +1,1 @@
+"""Holding the UPI that a trade carries against what the trade states."""
