@@ -254,7 +254,7 @@ def test_the_commodity_tree_is_rebuilt_from_its_three_levels():
     attributes = request_of(cells)
     assert attributes["BaseProduct"] == {"NRGY": {"OILP": {"AdditionalSubProduct": "BRNT"}}}
     assert attributes["OtherBaseProduct"] == {"NRGY": {"COAL": {}}}
-    assert '"OILP"' in only_problem(cells | {"SubProduct": ""}).hint
+    assert request_of(cells | {"BaseProduct": "", "SubProduct": ""}) == attributes
     assert '"GROS"' in only_problem(cells | {"SubProduct": "GROS"}).message
 
 

@@ -103,7 +103,7 @@ class Answers:
         answer = checked.answer
         yield from (("question", question) for question in checked.questions)
         for found in answer.problems if checked.spots else ():
-            if found.code not in _ASKED or not checked.questions:
+            if found.code != "unreadable_row" and not (found.code in _ASKED and checked.questions):
                 heading = spot_in(checked, found).heading
                 yield "problem", f"{heading}: {brief(found)}" if heading else brief(found)
         if checked.by_convention:

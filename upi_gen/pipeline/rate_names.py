@@ -88,16 +88,21 @@ def suggestions(
         return ()
     if twins := [each for each in nearest(text, ALL_RATES.values) if squash(each) == squash(text)]:
         return tuple(twins)
-    words = (rate_named(word) for word in re.findall(r"[^\W_]+", text))
+    words = (rate_named(word) for word in _words(text))
     families = (each.family_in(*currencies) for each in ([named] if named else words) if each)
     if family := next(filter(None, families), None):
         kin = members(family)
         usual = family.on_a_swap if on_a_swap else family.rate
         ranked = sorted(kin, key=lambda rate: (-holding(rate) if holding else 0, len(rate)))
         first = (usual,) if named else nearest(text, kin)[:1]
+        first = tuple(rate for rate in kin if _words(rate) == _words(text)) + first
         return tuple(dict.fromkeys([*first, *ranked]))[:_MOST_SUGGESTIONS]
     local = tuple(rate for rate in ALL_RATES.values if rate[:3] in currencies)
     return nearest(text, local) if local else ()
+
+
+def _words(text: str) -> list[str]:
+    return sorted(re.findall(r"[^\W_]+", text.casefold()))
 
 
 def _readings(text: str) -> Iterator[tuple[str, str]]:

@@ -100,8 +100,7 @@ class RowReader:
         else:
             reading = self._in_words(stated, named)
         reading.problems.update(stated.problems)
-        reading.notices.update(self._misspelt(row, reading))
-        return reading
+        return reading._replace(notices=self._misspelt(row, reading) | reading.notices)
 
     def named(self, stated: Stated) -> Product | Problem:
         """The product that the DSB's own words name, or else the one for rows that name none."""
@@ -169,8 +168,13 @@ class RowReader:
         ]
         is_vague = any(each.code == "no_product" for each in reading.problems)
         is_own = all(each.cell.own for each in stated.statements if each.topic.field == PRODUCT)
-        return any(cell.own for cell in unknown) or (
-            is_vague and is_own and found.code == "no_product"
+        clashes = found.code == "conflicting_cells" and any(
+            each.code == found.code for each in reading.problems
+        )
+        return (
+            clashes
+            or any(cell.own for cell in unknown)
+            or (is_vague and is_own and found.code == "no_product")
         )
 
     def _read(self, stated: Stated, gathering: Gather, *, literal: bool = False) -> Reading:

@@ -263,7 +263,7 @@ CONVENTIONS: dict[str, tuple[Convention, ...]] = {
     ),
     "OptionExerciseStyle": (
         Convention(
-            (Clause(("ValuationMethodorTrigger",), ("Asian",)),),
+            (Clause(("ValuationMethodorTrigger",), ("Asian",)), Clause(("exotic",), negated=True)),
             "EURO",
             True,
             (),

@@ -1000,11 +1000,7 @@ INFERENCES = (
     ),
     Inference((Clause(("total-return",)),), (("ReturnorPayoutTrigger", "Total Return"),), True),
     Inference(
-        (
-            Clause(("cfd",)),
-            Clause(("total-return",), negated=True),
-            Clause(("price-return",), negated=True),
-        ),
+        (Clause(("cfd",)), Clause(("ReturnorPayoutTrigger",), negated=True)),
         (("ReturnorPayoutTrigger", "CFD"),),
         True,
     ),
