@@ -12,7 +12,8 @@ from upi_gen.library.queries.nearest import nearest
 from upi_gen.library.queries.query import AllOf, Field, Query, Word
 from upi_gen.library.queries.search import Finder, Page
 from upi_gen.library.store import sandbox
-from upi_gen.library.store.database import Database, Unsearchable
+from upi_gen.library.store.database import Database
+from upi_gen.library.store.errors import Unsearchable
 from upi_gen.library.store.records import BY_CODE, BY_PRODUCT, stored
 from upi_gen.library.store.schema import digest
 from upi_gen.pipeline.conversion import to_json

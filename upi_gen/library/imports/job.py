@@ -5,15 +5,14 @@ import re
 import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from io import BufferedReader
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import NamedTuple
 
 from upi_gen.formats import FileError
 from upi_gen.formats.delimited.rows import text_lines
 from upi_gen.formats.encoding import encoding_of, open_text
-from upi_gen.formats.json.entries import Entry, json_entries
-from upi_gen.formats.json.text import JsonError, loads
 from upi_gen.library.imports.documents import (
     DAMAGE,
     LOOK_AHEAD,
@@ -22,6 +21,7 @@ from upi_gen.library.imports.documents import (
     documents,
     files_under,
 )
+from upi_gen.library.imports.entries import Entries, from_export, from_json, unreadable
 from upi_gen.library.imports.exports import Unflattener, is_export
 from upi_gen.library.imports.lists import KINDS, ListReader, kinds_headed
 from upi_gen.library.imports.tables import (
@@ -34,20 +34,14 @@ from upi_gen.library.imports.tables import (
     rows_under,
     sheet_rows_under,
 )
-from upi_gen.library.imports.verdicts import review, why_not_a_record
+from upi_gen.library.imports.verdicts import review
 from upi_gen.library.store.database import Database
-from upi_gen.library.store.outlines import Split, Splitter, split
 from upi_gen.library.store.writer import Put, RecordWriter
 from upi_gen.problems import Problem, problem, quote
-from upi_gen.reference import Json
-
-_Entry = tuple[int, Split | Problem]
-"""A line, and the record that starts on it or why none does."""
 
 _ROWS_BETWEEN_STEPS = 64
 _MOST_NAMED = 10
 _JSON_LINE = re.compile(r'^[ \t]*\{\s*"', re.MULTILINE)
-_STRAY = re.compile("[\udc80-\udcff]")
 _LEARN = """
     INSERT INTO learnt_names VALUES (?, ?, ?) ON CONFLICT (id)
     DO UPDATE SET name = excluded.name, updated = excluded.updated
@@ -165,7 +159,7 @@ class _Import:
             yield from self._table(name, heading, rows_under(heading, lines))
         elif opens_json or _JSON_LINE.search(start):
             with open_text(stream) as text:
-                yield from self._records(name, _from_json(self._entries(name, text)))
+                yield from self._records(name, from_json(text, partial(self._refuse, name), warn))
         else:
             raise HeadingError(_KNOWN_KINDS)
 
@@ -185,15 +179,6 @@ class _Import:
                 elif next(book.rows(tab), None):
                     self._remark(name, f"the sheet {quote(tab.name)} was passed over")
 
-    def _entries(self, name: str, text: TextIO) -> Iterator[Entry]:
-        warned = False
-        # Given the file's name, the reader would go by its suffix as well as by its content.
-        for source, line, entry in json_entries(text, "JSON"):
-            if not warned and type(entry) is str and not entry.isascii() and _STRAY.search(entry):
-                self._remark(name, f"line {line} is not UTF-8, and was read as Windows-1252")
-                warned = True
-            yield source, line, entry
-
     def _table(self, name: str, heading: Heading, rows: Rows) -> Iterator[None]:
         reader = (Unflattener if is_export(heading.columns) else ListReader)(heading.columns)
         if others := reader.passed_over:
@@ -201,7 +186,7 @@ class _Import:
             more = f", and {len(others) - _MOST_NAMED} more" if others[_MOST_NAMED:] else ""
             self._remark(name, f"columns that were passed over: {named}{more}")
         if isinstance(reader, Unflattener):
-            return self._records(name, _from_export(reader, rows))
+            return self._records(name, from_export(reader, rows, partial(self._refuse, name)))
         return self._list(name, reader, rows)
 
     def _list(self, name: str, reader: ListReader, rows: Rows) -> Iterator[None]:
@@ -209,7 +194,7 @@ class _Import:
             done = [cells] if isinstance(cells, RowError) else reader.store(self.connection, cells)
             for each in done:
                 if isinstance(each, RowError):
-                    self._leave_out(f"{name}:{line}", _unreadable(each))
+                    self._refuse(name, line, unreadable(each))
                     continue
                 counted_as, remark = each
                 self.counts[counted_as] += 1
@@ -218,8 +203,8 @@ class _Import:
             if index % _ROWS_BETWEEN_STEPS == 0:
                 yield
 
-    def _records(self, name: str, entries: Iterator[_Entry]) -> Iterator[None]:
-        for lines, reviews, rivals in self.writer.store(self._readable(name, entries), review):
+    def _records(self, name: str, entries: Entries) -> Iterator[None]:
+        for lines, reviews, rivals in self.writer.store(entries, review):
             self.connection.executemany(_LEARN, (each for one in reviews for each in one.names))
             self.counts["new"] += len(lines) - len(rivals)
             self.counts.update(put.outcome for put in rivals.values())
@@ -228,13 +213,6 @@ class _Import:
                 put = rivals.get(place, Put("new"))
                 self._judge(f"{name}:{lines[place]}", put, *faults.get(place, ([], True)))
             yield
-
-    def _readable(self, name: str, entries: Iterator[_Entry]) -> Iterator[tuple[int, Split]]:
-        for line, entry in entries:
-            if isinstance(entry, Problem):
-                self._leave_out(f"{name}:{line}", entry)
-            else:
-                yield line, entry
 
     def _judge(self, source: str, put: Put, faults: list[Problem], is_dated: bool) -> None:
         """Say what is amiss with a record."""
@@ -249,6 +227,9 @@ class _Import:
     def _remark(self, source: str, remark: str) -> None:
         self.report(Finding(source, problem("import_remark", remark=remark), kept=True))
 
+    def _refuse(self, name: str, line: int, why: Problem) -> None:
+        self._leave_out(f"{name}:{line}", why)
+
     def _leave_out(self, source: str, why: Problem) -> None:
         self.counts["unreadable"] += 1
         self.report(Finding(source, why, kept=False))
@@ -256,39 +237,3 @@ class _Import:
 
 def _is_known(columns: list[str]) -> bool:
     return is_export(columns) or bool(kinds_headed(columns))
-
-
-def _from_json(entries: Iterator[Entry]) -> Iterator[_Entry]:
-    splitter = Splitter()
-    for _, line, text in entries:
-        if isinstance(text, Problem):
-            yield line, text
-            continue
-        try:
-            known = splitter.quickly(text)
-            yield line, known or splitter.learning(text, _checked(loads(text, first_line=line)))
-        except JsonError as error:
-            yield line, error.problem
-        except (RowError, UnicodeEncodeError) as error:
-            yield line, _unreadable(error)
-
-
-def _from_export(unflattener: Unflattener, rows: Rows) -> Iterator[_Entry]:
-    for line, cells in rows:
-        try:
-            if isinstance(cells, RowError):
-                raise cells
-            yield line, split(_checked(unflattener.record(cells)))
-        except (RowError, UnicodeEncodeError) as error:
-            yield line, _unreadable(error)
-
-
-def _checked(value: Json) -> Json:
-    if reason := why_not_a_record(value):
-        raise RowError(reason)
-    return value
-
-
-def _unreadable(reason: Exception) -> Problem:
-    half = "it holds half a surrogate pair, which is not Unicode"
-    return problem("unreadable_line", reason=half if isinstance(reason, UnicodeError) else reason)

@@ -49,12 +49,14 @@ class Column:
 
     def __init__(self, texts: Sequence[str]) -> None:
         self.texts = texts
-        distinct = set(texts)
+        distinct = set(texts[:1] if _is_uniform(texts) else texts)
         self.values = dict(zip(distinct, decode(f"[{','.join(distinct)}]"), strict=True))
 
     def map(self, function: Callable[[str, Any], T]) -> Iterator[T]:
         """For each record, a function of its value's text and of the value."""
         results = {text: function(text, value) for text, value in self.values.items()}
+        if len(results) == 1:
+            return repeat(results[self.texts[0]], len(self.texts))
         return map(results.__getitem__, self.texts)
 
     def plain(self) -> Iterator[Any]:
@@ -95,9 +97,18 @@ class Block:
 
     def changes(self) -> Iterator[str]:
         """Each record's values, with nothing in the place of those that are the sample's."""
-        pairs = zip(self._texts, self.sample.values, strict=True)
-        blanked = [map({value: ""}.get, texts, texts) for texts, value in pairs]
+        blanked = (
+            repeat("", len(texts))
+            if texts[0] == value and _is_uniform(texts)
+            else map({value: ""}.get, texts, texts)
+            for texts, value in zip(self._texts, self.sample.values, strict=True)
+        )
         return map(_BETWEEN.join, zip(*blanked, strict=True))
+
+
+def _is_uniform(texts: Sequence[str]) -> bool:
+    """Many columns are, and comparing texts is quicker than hashing them."""
+    return texts[0] == texts[-1] and texts.count(texts[0]) == len(texts)
 
 
 def kind_of(record: Split) -> str:

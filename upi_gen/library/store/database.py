@@ -15,6 +15,7 @@ from typing import Any
 from urllib.parse import quote
 
 from upi_gen.library.store import version_1
+from upi_gen.library.store.errors import LibraryError, explained, primary_code
 from upi_gen.library.store.schema import APPLICATION_ID, FORMAT_VERSION, STATEMENTS
 
 _PATIENCE = 900
@@ -23,24 +24,6 @@ _PATIENCE = 900
 _CACHE_KIB = 64_000
 _ANY_READ = "PRAGMA schema_version"
 _NO_LOG = ("SQLITE_READONLY_DIRECTORY", "SQLITE_CANTOPEN")
-_LACKS = {
-    "no such module: fts5": f"this Python's SQLite, {sqlite3.sqlite_version}, was built without "
-    "FTS5, which importing and searching need. Use another build of Python or of SQLite",
-    version_1.NO_TOKENIZER: f"SQLite {sqlite3.sqlite_version} cannot search a library of format "
-    "version 1. Any `upi-gen import` into it migrates it",
-}
-
-
-class LibraryError(OSError):
-    """The library cannot be opened, read or written. The message names the file and the cause."""
-
-
-class LibraryLocked(LibraryError):
-    """Another process holds a lock, for longer than the caller would wait."""
-
-
-class Unsearchable(LibraryError):
-    """This SQLite cannot open the full-text index. Look-ups do not need it."""
 
 
 class _Connection(sqlite3.Connection):
@@ -72,7 +55,7 @@ class Database:
                 self._create()
             self._idle.append(self._connect())
         except sqlite3.Error as error:
-            raise self._explain(error) from error
+            raise explained(self.path, error) from error
         if self.writable and not all(os.access(each, os.W_OK) for each in self._places()):
             self.close()
             raise self._refuse("the library or its folder is read-only")
@@ -97,7 +80,7 @@ class Database:
         except UnicodeEncodeError:
             return []  # Text with half a surrogate pair equals nothing that is stored.
         except sqlite3.Error as error:
-            raise self._explain(error) from error
+            raise explained(self.path, error) from error
 
     def revision(self) -> object:
         """SQLite counts for each connection: the commits of others, and its own changes."""
@@ -163,7 +146,7 @@ class Database:
             finally:
                 self._give_back(connection)
         except sqlite3.Error as error:
-            raise self._explain(error) from error
+            raise explained(self.path, error) from error
 
     def _start(self, sql: str, values: Sequence[object] = ()) -> tuple[_Connection, list[Any]]:
         """Borrow a connection and run a first statement, on a new one if the file has moved on."""
@@ -270,22 +253,6 @@ class Database:
                 f"version {FORMAT_VERSION}. Upgrade upi-gen"
             )
 
-    def _explain(self, error: sqlite3.Error) -> LibraryError:
-        causes = {
-            sqlite3.SQLITE_NOTADB: "this is not a upi-gen library",
-            sqlite3.SQLITE_CORRUPT: "the library is damaged. Restore it, or import into a new one",
-            sqlite3.SQLITE_BUSY: "another process has kept the library locked for too long",
-            sqlite3.SQLITE_FULL: "the disk is full. The library keeps what it had",
-            sqlite3.SQLITE_IOERR: "the disk failed or is full. The library keeps what it had",
-            sqlite3.SQLITE_READONLY: "the library or its folder is read-only",
-            sqlite3.SQLITE_CANTOPEN: "cannot open the library. Check its permissions",
-        }
-        code = _primary_code(error)
-        if lack := _LACKS.get(str(error)):
-            return Unsearchable(*self._refuse(lack).args)
-        refusal = self._refuse(causes.get(code, str(error)))
-        return LibraryLocked(*refusal.args) if code == sqlite3.SQLITE_BUSY else refusal
-
     def _refuse(self, cause: str) -> LibraryError:
         return LibraryError(f"{self.path}: {cause}")
 
@@ -301,10 +268,6 @@ def uri_of(file: PurePath) -> str:
     return f"file://{path}" if path.startswith("/") else f"file:///{path}"
 
 
-def _primary_code(error: sqlite3.Error) -> int:
-    return getattr(error, "sqlite_errorcode", 0) & 0xFF
-
-
 def _patiently(
     connection: sqlite3.Connection, sql: str, values: Sequence[object] = ()
 ) -> list[Any]:
@@ -317,7 +280,7 @@ def _patiently(
             if isinstance(connection, _Connection) and not connection.waits:
                 raise
             deadline = deadline or time.monotonic() + _PATIENCE
-            if _primary_code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+            if primary_code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
             time.sleep(0.01)
 

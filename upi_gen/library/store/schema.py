@@ -29,7 +29,10 @@ RECORD_TABLES = (
     f"""CREATE VIRTUAL TABLE words USING fts5 (  -- its rowid is an entry's id
         text, content = '', columnsize = 0, tokenize = "ascii tokenchars '{_IN_A_TERM}'"
     )""",
-    "INSERT INTO words (words, rank) VALUES ('automerge', 16)",
+    # Each batch of an import is one segment, and segments are seldom merged.
+    "INSERT INTO words (words, rank) VALUES ('hashsize', 8000000)",
+    "INSERT INTO words (words, rank) VALUES ('automerge', 24)",
+    "INSERT INTO words (words, rank) VALUES ('crisismerge', 48)",
     "CREATE TABLE fields (id INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE)",
 )
 
