@@ -95,14 +95,14 @@ def import_whole(download, path):
 
 
 def measured(work, *arguments, one_core=False):
-    """Seconds of processor and of clock, and the peak of memory in MB."""
+    """Seconds of processor, in all and on the main thread, and the peak of memory in MB."""
     if one_core and hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    processor, clock = time.process_time(), time.perf_counter()
+    processor, thread = time.process_time(), time.thread_time()
     work(*arguments)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
-    return time.process_time() - processor, time.perf_counter() - clock, megabytes
+    return time.process_time() - processor, time.thread_time() - thread, megabytes
 
 
 def apart():
@@ -118,16 +118,12 @@ def against_the_floor(download, folder):
             bare = theirs.submit(measured, insert_bare, download, folder / "bare.db", one_core=True)
             floors.append(bare.result()[0])
             wait([importing], floors[-1])
-    seconds, _, memory = importing.result()
+    seconds, main, memory = importing.result()
     floor = statistics.mean(floors)
     print(f"import {seconds:.1f} s; floor {floor:.2f} s ({min(floors):.2f} to {max(floors):.2f})")
-    with apart() as pool:
-        seconds_free, clock, _ = pool.submit(
-            measured, import_whole, download, folder / "2"
-        ).result()
     return [
         ("import time to the floor", seconds / floor, 4),
-        ("clock to processor time, on all cores", clock / seconds_free, 1),
+        ("that on the main thread, while SQLite has a second core", main / floor, 4),
         ("the library's size to the download's", path.stat().st_size / size_of(download), 0.75),
         ("peak memory in MB", memory, 200),
     ]

@@ -20,8 +20,10 @@ Refuse = Callable[[int, Problem], object]
 _STRAY = re.compile("[\udc80-\udcff]")
 
 
-def from_json(file: TextIO, refuse: Refuse, warn: Callable[[str], object]) -> Entries:
-    splitter, warned = Splitter(), False
+def from_json(
+    file: TextIO, splitter: Splitter, refuse: Refuse, warn: Callable[[str], object]
+) -> Entries:
+    warned = False
     # Given the file's name, the reader would go by its suffix as well as by its content.
     for _, line, text in json_entries(file, "JSON"):
         if isinstance(text, Problem):

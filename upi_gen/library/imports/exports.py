@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from upi_gen.formats.json.text import JsonError, loads
+from upi_gen.formats.json.text import DEEPEST_NESTING, JsonError, loads
 from upi_gen.hints import squash
 from upi_gen.library.imports.tables import HeadingError, RowError
 from upi_gen.library.templates import template_of
@@ -96,7 +96,7 @@ class Unflattener:
             for index, name in self._names.items():
                 path = _place(name, places)
                 convert = known.get(tuple(_ITEM if type(key) is int else str(key) for key in path))
-                if convert or (len(path) > 1 and path[0] in _OPEN_SECTIONS):
+                if convert or (1 < len(path) < DEEPEST_NESTING and path[0] in _OPEN_SECTIONS):
                     plan.append(_Column(index, path, convert or _unknown))
         return self._plans[product]
 

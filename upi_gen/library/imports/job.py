@@ -36,6 +36,7 @@ from upi_gen.library.imports.tables import (
 )
 from upi_gen.library.imports.verdicts import review
 from upi_gen.library.store.database import Database
+from upi_gen.library.store.outlines import Splitter
 from upi_gen.library.store.writer import Put, RecordWriter
 from upi_gen.problems import Problem, problem, quote
 
@@ -86,10 +87,11 @@ def import_files(
         report(Finding(str(folder), remark, kept=True))
     done, total = 0, sum(sizes)
     counts: Counter[str] = Counter()
+    splitter = Splitter()
     for file, size in zip(files, sizes, strict=True):
         try:
             with database.writing() as connection:
-                job = _Import(connection, encoding, report)
+                job = _Import(connection, splitter, encoding, report)
                 for position in _guarded(file, job.run(file)):
                     if progress:
                         progress(file, done + min(position, size), total)
@@ -117,10 +119,12 @@ class _Import:
     def __init__(
         self,
         connection: sqlite3.Connection,
+        splitter: Splitter,
         encoding: str | None,
         report: Callable[[Finding], object],
     ) -> None:
         self.connection = connection
+        self.splitter = splitter
         self.encoding = encoding
         self.report = report
         self.writer = RecordWriter(connection)
@@ -158,8 +162,9 @@ class _Import:
             lines = text_lines(stream, name, self.encoding, warn)
             yield from self._table(name, heading, rows_under(heading, lines))
         elif opens_json or _JSON_LINE.search(start):
+            refuse = partial(self._refuse, name)
             with open_text(stream) as text:
-                yield from self._records(name, from_json(text, partial(self._refuse, name), warn))
+                yield from self._records(name, from_json(text, self.splitter, refuse, warn))
         else:
             raise HeadingError(_KNOWN_KINDS)
 

@@ -69,7 +69,7 @@ def split(record: Json) -> Split:
 
 
 class Splitter:
-    """Splits the lines of one file, and makes a pattern for each outline that it often meets."""
+    """Splits lines of JSON, and makes a pattern for each outline that it often meets."""
 
     def __init__(self) -> None:
         self._patterns: dict[str, list[tuple[Outline, re.Pattern[str]]]] = {}
