@@ -85,7 +85,7 @@ def check_row(reader: RowReader, resolver: Resolver, cells: Sequence[str]) -> Ch
 
 
 def _outcome(reader: RowReader, resolver: Resolver, reading: Reading) -> _Outcome:
-    gaps = dict(gaps_of(reading))
+    gaps = dict(gaps_of(reading, None if resolver.library is None else resolver.library.holding))
     problems = reading.problems
     if reading.request is None:
         answer = Answer("rejected", None)

@@ -1,18 +1,22 @@
 """Where a trade's problems stand among its cells, and which of them are questions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from attrs import evolve
+
 from upi_gen.codes.market.headings import FIELDS
+from upi_gen.codes.market.rates import RATE_FAMILIES
 from upi_gen.problems import Problem, problem, quote
+from upi_gen.products.lists import INFLATION_RATES
 from upi_gen.trades.cells import either
 from upi_gen.trades.columns import Columns
 from upi_gen.trades.form.rows import columns_at
 from upi_gen.trades.headings import PRODUCT, UNIT, VALUE, Column
-from upi_gen.trades.market.assumptions import Assumed, choices_of
+from upi_gen.trades.market.assumptions import choices_of
 from upi_gen.trades.market.commodities import LEVELS
 from upi_gen.trades.market.facts import SECOND
-from upi_gen.trades.market.placing import fact_filling, slot_of
+from upi_gen.trades.market.placing import Slot, fact_filling, slot_of
 from upi_gen.trades.questions import Question, about_cell, about_field
 from upi_gen.trades.requests import Findings, Reading
 from upi_gen.trades.trade import Cell
@@ -31,45 +35,40 @@ class Spot(NamedTuple):
     positions: tuple[int, ...]
 
 
-def gaps_of(reading: Reading) -> Iterator[tuple[Problem, tuple[Cell, ...]]]:
-    """A problem for each value that was only worked through, and that no profile allows."""
-    for assumed in reading.assumed:
-        if assumed.allowed:
+def gaps_of(
+    reading: Reading, holding: Callable[[str], int] | None
+) -> Iterator[tuple[Problem, tuple[Cell, ...]]]:
+    """A problem for each value that was only worked through, and that no profile allows.
+
+    A short name's hint leads with its usual meaning, and then with what a library is `holding`.
+    """
+    for name, cell, reason, _, allowed, question, unread in reading.assumed:
+        if allowed:
             continue
-        value, reason = assumed.cell.text, assumed.reason
-        hint = f"Usually {quote(value)}. {reason}" if value else reason
-        slot = slot_of(reading.product, assumed.name) if reading.product else None
-        paths = list(_paths_of(assumed, reading))
-        if slot and slot.kind and assumed.unread and paths:
-            near = either(assumed.question.choices[:_MOST_SUGGESTED])
-            found = slot.kind.fault(assumed.unread.as_written, paths[0][0], slot.label)
+        hint = f"Usually {quote(cell.text)}. {reason}" if cell.text else reason
+        slot = slot_of(reading.product, name) if reading.product else None
+        paths = list(_paths_of(slot, cell, reading))
+        if slot and slot.kind and unread and paths:
+            others = sorted(question.choices[1:], key=lambda each: -holding(each) if holding else 0)
+            hint = f"Did you mean {either([cell.text, *others][:_MOST_SUGGESTED])}?"
             yield (
-                Problem(found.code, found.path, found.message, f"Did you mean {near}?"),
-                (assumed.unread,),
+                evolve(slot.kind.fault(unread.text, paths[0][0], slot.label), hint=hint),
+                (unread,),
             )
-        elif paths:
-            for path, name in paths:
-                yield problem("missing_field", f"/{name}", hint=hint).at(path), ()
+        elif paths or FIELDS[name.removesuffix(SECOND)].fills:
+            for path, field in paths or [(f"/Attributes/{name}", name)]:
+                yield problem("missing_field", f"/{field}", hint=hint).at(path), ()
         else:
-            text = assumed.question.text
-            yield (
-                problem(
-                    "open_question",
-                    "/Header/UseCase" if assumed.name != "Option Ccy" else "/Attributes/OptionType",
-                    hint=hint,
-                    question=text,
-                ),
-                (),
-            )
+            path = "/Attributes/OptionType" if name.startswith("Option") else "/Header/UseCase"
+            yield problem("open_question", path, hint=hint, question=question.text), ()
 
 
-def _paths_of(assumed: Assumed, reading: Reading) -> Iterator[tuple[str, str]]:
+def _paths_of(slot: Slot | None, assumed: Cell, reading: Reading) -> Iterator[tuple[str, str]]:
     """The places in the request that an assumption filled, each with its field."""
-    slot = slot_of(reading.product, assumed.name) if reading.product else None
     for path, columns in reading.filling.places.items():
         cells = filter(None, map(reading.filling.cells.get, columns))
         is_its_own = slot is not None and slot.column in columns
-        is_tree = slot is None and any(cell.position == assumed.cell.position for cell in cells)
+        is_tree = slot is None and any(cell.position == assumed.position for cell in cells)
         if is_its_own or (is_tree and columns[0].name.endswith(LEVELS)):
             yield path.removesuffix("/"), columns[0].name
             if path.endswith(VALUE):
@@ -87,6 +86,8 @@ def questions_of(problems: Findings, reading: Reading) -> tuple[Findings, list[Q
             if name.endswith(LEVELS):
                 found = _with_the_tree(found, name)
                 name = "Commodity Class" + SECOND * name.startswith("Other")
+            elif name.endswith("UnderlierID") and reading.facts["AssetClass"] == "Rates":
+                found = _with_usual_rates(found, reading)
             is_asked = any(each.name == name and not each.allowed for each in reading.assumed)
             # With no underlier at all, a question about its term would be about nothing.
             is_early = (
@@ -114,12 +115,22 @@ def _field_at(found: Problem, reading: Reading) -> str:
     return next(iter(currencies or facts), "")
 
 
+def _with_usual_rates(found: Problem, reading: Reading) -> Problem:
+    """The start of a list of 700 rates would help no one."""
+    if "debt" in reading.facts or "swaption" in reading.facts:
+        return found
+    currency, is_inflation = reading.facts["NotionalCurrency"], "inflation" in reading.facts
+    rates = (each.on_a_swap for each in RATE_FAMILIES if currency in (each.currency, ""))
+    usual = [rate for rate in rates if (rate in INFLATION_RATES) == is_inflation][:_MOST_SUGGESTED]
+    return evolve(found, hint=f"Give its rate, such as {either(usual)}") if usual else found
+
+
 def _with_the_tree(found: Problem, name: str) -> Problem:
     if not name.endswith(LEVELS[0]):
         return found
     levels = ", ".join(name.removesuffix(LEVELS[0]) + level for level in LEVELS)
     hint = f"Give its place in the tree: {levels}. The lowest alone will do, such as Gold or BRNT"
-    return Problem(found.code, found.path, found.message, hint)
+    return evolve(found, hint=hint)
 
 
 def spot_of(found: Problem, cells: tuple[Cell, ...], reading: Reading, sheet: Columns) -> Spot:

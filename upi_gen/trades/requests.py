@@ -200,7 +200,7 @@ class RowReader:
 
         request, filling = request_of(facts, given)
         product = load(facts[PRODUCT]) if request else None
-        notices = facts.notices | self._remarks(facts, literal)
+        notices = facts.notices | self._remarks(facts)
         if product:
             for column, cell in stated.direct.items():
                 if (
@@ -233,12 +233,12 @@ class RowReader:
         is_used = cell.position in facts.spent or BY_TERMS in facts or "non-deliverable" in facts
         return is_code and not is_used
 
-    def _remarks(self, facts: Facts, literal: bool) -> Findings:
+    def _remarks(self, facts: Facts) -> Findings:
         found: Findings = {}
         for code, when, at in REMARKS:
             cell = facts.known.get(at, NOWHERE)
             # Under the DSB's own names and no profile, a code means what the DSB means by it.
-            is_deliberate = literal and not self.profile and FIELDS[at].kind == "delivery"
+            is_deliberate = cell.own and not self.profile and FIELDS[at].kind == "delivery"
             if cell.position >= 0 and not is_deliberate and facts.holds(when):
                 found[problem(code, f"/Attributes/{at}", value=quote(cell.as_written))] = (cell,)
         return found

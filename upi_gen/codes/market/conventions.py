@@ -664,6 +664,8 @@ QUESTIONS: dict[str, tuple[Asking, ...]] = {
             "which LEI or ISIN is {Underlier}?",
             ("Underlier",),
         ),
+        Asking((Clause(("AssetClass",), ("Credit",)),), "which LEI or ISIN for {products}?", ()),
+        Asking((Clause(("Underlier",), negated=True),), "which ISIN for {products}?", ()),
         Asking((Clause(("Underlier",)),), "which ISIN is {Underlier}?", ("Underlier",)),
     ),
     "OtherUnderlierID": (

@@ -180,7 +180,9 @@ def choices_of(name: str, facts: Facts) -> tuple[str, ...]:
     """What a short name could mean, or the values of a short list."""
     if name in facts.choices:
         # A swap rate on EURIBOR is of its family, and is not what a trade means by the name.
-        return tuple(each for each in facts.choices[name] if not is_a_swap_rate(each))
+        return tuple(
+            sorted((each for each in facts.choices[name] if not is_a_swap_rate(each)), key=len)
+        )
     slot = slot_of(load(facts[PRODUCT]), name) if PRODUCT in facts else None
     values = slot.kind.values if slot and isinstance(slot.kind, Codes) else ()
     return values if len(values) <= 2 * _MOST_CHOICES and values[1:] else ()
