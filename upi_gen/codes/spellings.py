@@ -184,7 +184,7 @@ SPELLINGS: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "NotionalSchedule": {
         "Amortizing": ("Amortising",),
-        "Constant": ("Bullet", "Flat"),
+        "Constant": ("Bullet", "Flat", "No", "N"),
         "Custom": ("Roller coaster", "Customised", "Customized"),
     },
     "Seniority": {

@@ -8,9 +8,11 @@ from attrs import evolve
 
 from upi_gen.codes.market.headings import FIELDS
 from upi_gen.pipeline.answers import Answer, Resolver
+from upi_gen.pipeline.conversion import request_from_record
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import Json, StoredRecord
 from upi_gen.trades.findings import Spot, gaps_of, questions_of, spot_of
+from upi_gen.trades.form.flattening import flatten
 from upi_gen.trades.headings import VALUE
 from upi_gen.trades.market.assumptions import Assumed
 from upi_gen.trades.market.placing import slot_of
@@ -18,6 +20,7 @@ from upi_gen.trades.market.securities import ID
 from upi_gen.trades.questions import Question
 from upi_gen.trades.reconciling.verdicts import Verdict, judge, notice_of
 from upi_gen.trades.requests import Findings, Reading, RowReader
+from upi_gen.wire.product import HEADER_FIELDS
 
 _OF_THE_SWAP = "Swap."
 _ID_PATH = f"/Attributes/{ID}"
@@ -174,8 +177,8 @@ def _under(path: str) -> str:
 
 
 def _has_no_upi(swap: Reading, record: Json) -> Problem:
-    values = (str(each) for each in record["Attributes"].values() if not isinstance(each, dict))
-    words = f"{swap.facts['Product']} {' '.join(values)}"
+    words = " ".join(list(flatten(request_from_record(record)).values())[len(HEADER_FIELDS) :])
+    words = f"{swap.facts['Product']} {words}"
     return problem("swap_has_no_upi", _ID_PATH, swap=words, request=json.dumps(swap.request))
 
 

@@ -35,6 +35,8 @@ FIELDS = {
     "Non-Deliverable": Field("flag", (), False, (), (), False),
     "Deliverable": Field("flag", (), False, (), (), False),
     "Basket Flag": Field("flag", (), False, (), (), False),
+    "Amortizing": Field("flag", (), False, (), (), False),
+    "Accreting": Field("flag", (), False, (), (), False),
     "Averaging": Field("flag", (), False, (), (), False),
     "Barrier": Field("flag", (), False, (), (), False),
     "Tranche": Field("flag", (), False, (), (), False),
@@ -521,6 +523,19 @@ HEADINGS: tuple[tuple[Topic, tuple[str, ...]], ...] = (
         Topic("Basket Flag"),
         ("Basket Flag", "Basket Indicator", "Is Basket", "Custom Basket Indicator"),
     ),
+    (
+        Topic("Amortizing"),
+        (
+            "Amortizing",
+            "Amortising",
+            "Amortizing Flag",
+            "Amortising Flag",
+            "Is Amortizing",
+            "Is Amortising",
+            "Amort Flag",
+        ),
+    ),
+    (Topic("Accreting"), ("Accreting", "Accreting Flag", "Is Accreting")),
     (Topic("Averaging"), ("Averaging", "Averaging Type", "Averaging Method", "Asian Flag")),
     (
         Topic("Barrier"),

@@ -306,6 +306,10 @@ PATTERNS: dict[str, list[tuple[str, Means]]] = {
             "^[A-Z0-9]{1,8}\\.[A-Z]{1,2}$|^(?-i:[A-Z0-9/]{1,7} [A-Z]{2})$",
             (("AssetClass", "Equity"),),
         ),
+        (
+            "\\b(Republic|Kingdom|Government of|United Mexican States)\\b",
+            (("UnderlyingIssuerType", "Sovereign"),),
+        ),
         ("\\bBasket\\b", (("basket", ""),)),
     ],
     "isin": [

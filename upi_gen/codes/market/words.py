@@ -939,6 +939,22 @@ INFERENCES = (
     Inference((Clause(("Non-Deliverable",), ("yes",)),), (("non-deliverable", ""),), True),
     Inference((Clause(("Deliverable",), ("no",)),), (("non-deliverable", ""),), True),
     Inference((Clause(("Deliverable",), ("yes",)),), (("deliverable", ""),), True),
+    Inference(
+        (
+            Clause(("Amortizing",), ("yes",)),
+            Clause(("NotionalSchedule",), ("Accreting", "Custom"), negated=True),
+        ),
+        (("NotionalSchedule", "Amortizing"),),
+        True,
+    ),
+    Inference(
+        (
+            Clause(("Accreting",), ("yes",)),
+            Clause(("NotionalSchedule",), ("Amortizing", "Custom"), negated=True),
+        ),
+        (("NotionalSchedule", "Accreting"),),
+        True,
+    ),
     Inference((Clause(("OIS",), ("yes",)),), (("ois", ""),), True),
     Inference((Clause(("OIS",), ("no",)),), (("not-ois", ""),), True),
     Inference(

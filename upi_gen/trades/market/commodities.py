@@ -92,6 +92,7 @@ def read_commodities(facts: Facts) -> None:
         prices = [cell for cell in names if cell not in bare or usual_price(cell.text)]
         fallback = [cell for cell in places if not cell.own and usual_price(cell.text)]
         facts.spent.update(cell.position for cell in bare)
+        facts.known.update(("Underlier" + suffix, cell) for cell in bare[:1])
         _read_price(facts, prices or fallback, f"{prefix}UnderlierID", suffix)
         if leg == 2 and prices:
             facts.state("basis", "", prices[0], hinted=True)
@@ -148,7 +149,7 @@ def _read_place(facts: Facts, cells: list[Cell], prefix: str, suffix: str) -> No
             continue
         leaves = both
         facts.spent.add(cell.position)
-        facts.known.setdefault("Commodity" + suffix, cell)
+        facts.known["Commodity" + suffix] = cell
         origins |= {at: origins.get(at, cell) for at in range(len(_shared(leaves)))}
     path = _shared(leaves)
     for at, code in enumerate(path):
