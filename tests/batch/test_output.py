@@ -226,8 +226,7 @@ def test_a_json_run_imports_nothing_that_blotters_need():
 def library(tmp_path_factory):
     """It has the swaps that the starter swaptions are on."""
     folder = tmp_path_factory.mktemp("library")
-    swaps = (each for each in starter_underliers() if "Identifier" in each)
-    (folder / "swaps.records").write_text("\n".join(map(json.dumps, swaps)))
+    (folder / "swaps.records").write_text("\n".join(map(json.dumps, starter_underliers())))
     assert invoke("import", "--library", folder / "dsb.db", folder / "swaps.records").exit_code == 0
     return folder / "dsb.db"
 
@@ -238,7 +237,7 @@ def test_a_products_example_survives_template_row_and_resolve(name, library, tmp
     for suffix in ("json", "csv"):
         assert invoke("template", name, "-o", tmp_path / f"in.{suffix}").exit_code == 0
         (found[suffix],) = resolved(tmp_path / f"in.{suffix}", "--library", library)
-    assert found["json"]["record"] or "EZ0" in (tmp_path / "in.json").read_text()
+    assert found["json"]["record"]
     assert found["csv"]["record"] == found["json"]["record"]
     assert found["csv"]["notices"] == found["json"]["notices"]
 

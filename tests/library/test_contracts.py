@@ -10,9 +10,10 @@ from tests.support.commands import answers, run
 from tests.support.libraries import FORWARD, RECORDS, code, contract, flat, resolved, write_csv
 from tests.support.requests import record, resolution
 from tests.support.samples import Sampler, with_identifier
-from upi_gen import parent_request, request_from_record, to_json
+from upi_gen import InMemoryReference, StoredRecord, parent_request, request_from_record, to_json
 from upi_gen.formats.json.text import dumps, loads
 from upi_gen.library import audit
+from upi_gen.library.queries.summaries import underliers_of
 from upi_gen.pipeline.catalog import products
 from upi_gen.reference import product_key
 
@@ -126,6 +127,13 @@ def test_every_product_imports_with_no_fault_is_found_and_passes_its_audit(shelf
     for each in contracts.values():
         assert resolution(request_from_record(each), shelf.library).status == "found"
     assert audit(shelf.library).differences == []
+
+
+def test_a_contract_on_other_contracts_is_found_without_them(contracts):
+    built_on = [each for each in contracts.values() if underliers_of(StoredRecord(each))]
+    assert len(built_on) > 10
+    for each in built_on:
+        assert resolution(request_from_record(each), InMemoryReference([each])).status == "found"
 
 
 @pytest.mark.parametrize("spread", [False, True])

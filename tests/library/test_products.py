@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 
+from tests.support.commands import answers, run
 from tests.support.equivalents import in_smaller_units, mirrored
 from tests.support.libraries import Shelf, code, flat, notices, resolved, write_csv
 from tests.support.mutations import nodes
@@ -40,6 +41,26 @@ def test_every_product_comes_back_from_one_flattened_export(shelf, records):
     shelf.load(write_csv(shelf.folder / "export", map(flat, records.values())))
     assert shelf.findings == []
     assert json.dumps(shelf.held(), sort_keys=True) == json.dumps(records, sort_keys=True)
+
+
+def is_odd_basket(record):
+    """A row cannot yet state a basket under an asset type that also takes a single underlier."""
+    attributes = record["Attributes"]
+    is_basket = "Basket" in attributes.get("Underlying", {}).values()
+    return is_basket and "UnderlyingAssetType" in attributes
+
+
+def test_an_export_that_imports_also_resolves_to_its_own_upis(shelf, records):
+    records = {upi: each for upi, each in records.items() if not is_odd_basket(each)}
+    export = write_csv(shelf.folder / "export.csv", map(flat, records.values()))
+    shelf.load(export)
+    given = answers(run("resolve", export, "--library", shelf.path, "--format", "jsonl"))
+    wrong = [
+        (own["Header"], answer["problems"], own["Attributes"])
+        for answer, own in zip(given, records.values(), strict=True)
+        if answer["status"] != "found" or answer["record"]["Attributes"] != own["Attributes"]
+    ]
+    assert wrong == []
 
 
 def test_every_product_is_found_and_passes_its_audit(shelf, records):

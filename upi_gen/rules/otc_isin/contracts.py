@@ -44,6 +44,8 @@ def check_same_terms(near: str, far: str, reference: Reference) -> Problem | Non
 
 def order_by_expiry(near: str, far: str, reference: Reference) -> tuple[str, str]:
     """Make the forward that expires first the near leg. On one day, order them by ISIN (§7.4)."""
+    if reference.record(near) is None or reference.record(far) is None:
+        return near, far  # The swap's own stored record has vouched for this order.
     near, far = sorted(
         (near, far), key=lambda isin: (field_of_contract(isin, "ExpiryDate", reference), isin)
     )
