@@ -1,6 +1,5 @@
 """Blotters as people save them."""
 
-import gzip
 import json
 
 import pytest
@@ -268,12 +267,11 @@ def test_a_trade_that_was_sorted_above_the_headings_is_not_left_out_in_silence(t
 @pytest.mark.parametrize(
     ("name", "data", "cause"),
     [
-        ("in.csv.gz", gzip.compress(CLEAN.encode()), "packed with gzip"),
         ("dsb.db", b"SQLite format 3\0\n{}", "name a library with --library"),
         ("in.pdf", b"%PDF-1.7\n", "a PDF file"),
         ("export.xls", b"<html><table><tr><td>Product</td></tr></table></html>", "HTML or XML"),
     ],
-    ids=["gzip", "library", "PDF", "web export"],
+    ids=["library", "PDF", "web export"],
 )
 def test_a_file_of_another_kind_is_refused_as_what_it_is(tmp_path, name, data, cause):
     assert cause in refusal(written(tmp_path / name, data))

@@ -1,13 +1,12 @@
 """Blotters: CSV and Excel in, and the same sheet out with each trade's answer beside it."""
 
 from collections import Counter
-from contextlib import closing
 from pathlib import Path
 
 from upi_gen.batch.job import Job, Options, header_named
 from upi_gen.batch.results import Answers
+from upi_gen.formats.archives import Unpacker
 from upi_gen.formats.delimited.writer import CsvLines
-from upi_gen.formats.inputs import Input
 from upi_gen.formats.output import replacing
 from upi_gen.formats.profiles import load_profile
 from upi_gen.pipeline.answers import Resolver
@@ -33,12 +32,11 @@ def check_blotter(
         product=header_named(product),
         profile=None if profile is None else load_profile(profile),
     )
+    report = Answers(assumes=profile is not None, cites_rules=resolver.explain)
     with (
-        closing(Input(source, source.name)) as file,
-        Job(
-            [file], options, Answers(assumes=profile is not None, cites_rules=resolver.explain)
-        ) as job,
-        replacing(target, [source]) as stream,
+        Unpacker() as unpacker,
+        Job(unpacker.inputs(source, source.name), options, report) as job,
+        replacing(target, [file.path for file in job.inputs if file.path]) as stream,
     ):
         if target.suffix.lower() == ".xlsx":
             job.write_workbook(resolver, stream)

@@ -3,7 +3,7 @@
 import io
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal, TextIO, TypeVar
 
@@ -15,6 +15,7 @@ from upi_gen.cli.options import encoding_option, format_of
 from upi_gen.cli.progress import ProgressBar
 from upi_gen.cli.terminal import printable
 from upi_gen.formats import FileError
+from upi_gen.formats.archives import Unpacker
 from upi_gen.formats.inputs import Input
 from upi_gen.formats.output import replacing
 
@@ -158,13 +159,12 @@ class Run(ExitStack):
         return self
 
     def open_inputs(self) -> list[Input]:
+        unpacker = self.enter_context(Unpacker())
         for file in self._files:
-            given = (
-                Input(None, "<stdin>")
-                if file == _STANDARD_INPUT
-                else Input(Path(file), printable(file))
-            )
-            self.inputs.append(self.enter_context(closing(given)))
+            if file == _STANDARD_INPUT:
+                self.inputs += unpacker.inputs(None, "<stdin>")
+            else:
+                self.inputs += unpacker.inputs(Path(file), printable(file))
         return self.inputs
 
     def create(self, path: Path, *kept: Path | str | None) -> BinaryIO:

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from upi_gen.formats import FileError
 from upi_gen.formats.inputs import Input
 from upi_gen.formats.sheets import Search, Sheet
+from upi_gen.problems import quote
 
 
 @contextmanager
@@ -12,6 +14,8 @@ def open_sheets(
     file: Input, search: Search, *, sheet: str | None, every: bool, encoding: str | None
 ) -> Iterator[list[Sheet]]:
     """`sheet` and `every` choose among a workbook's sheets. A reader is imported on first use."""
+    if file.kind == "unreadable" and file.fault:
+        raise file.fault
     if sheet and file.kind != "workbook":
         search.warn(f"{file.name}: --sheet is for workbooks, and did nothing to text")
     if encoding and file.kind != "delimited":
@@ -26,8 +30,21 @@ def open_sheets(
 
         with read_rows(file.stream, file.name) as rows:
             yield [rows]
+    elif file.kind == "xml":
+        yield [_read_xml(file, search)]
     else:
         from upi_gen.formats.workbook.blotters import read_workbook
 
         with read_workbook(file.stream, file.name, search, sheet=sheet, every=every) as sheets:
             yield sheets
+
+
+def _read_xml(file: Input, search: Search) -> Sheet:
+    """The root's name and namespace say which reader it is for."""
+    from upi_gen.formats.xml.reader import Document
+
+    document = Document(file.stream, file.name)
+    name, namespace, _ = document.root
+    if "fpml.org" in namespace:
+        raise FileError(f"{file.name}: this is FpML, which is not read")
+    raise FileError(f"{file.name}: this is XML whose root is {quote(name)}, which is not read")

@@ -51,7 +51,7 @@ def command(
     with Run(files, output, format_) as run:
         options = options_of(**given)
         for file in run.open_inputs():
-            if file.kind == "json":
+            if file.kind == "json" and not file.has_company:
                 raise CannotRun(f"{file.name}: it has no flat trades, and a request carries no UPI")
         resolver = Resolver(library=run.enter_context(open_library(library_path)))
         report = Verdicts(assumes=bool(options.profile))

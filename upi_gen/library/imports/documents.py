@@ -2,26 +2,19 @@
 
 import gzip
 import io
-import lzma
 import os
 import zipfile
-import zlib
 from collections.abc import Iterable, Iterator
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from upi_gen.formats import FileError
-
-DAMAGE = (OSError, EOFError, UnicodeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
-"""What reading a damaged file can raise."""
+from upi_gen.formats.archives import DEEPEST_PACKING, members, walk
+from upi_gen.formats.inputs import GZIP, ZIP
 
 LOOK_AHEAD = 1 << 16
 
-_GZIP = b"\x1f\x8b"
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_ENCRYPTED = 1
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_DEEPEST_PACKING = 4
 _SQLITE_SUFFIXES = ("", "-wal", "-shm", "-journal")
 
 
@@ -51,7 +44,7 @@ def files_under(paths: Iterable[Path], library: Path) -> list[Path]:
     files: list[Path] = []
     for path in paths:
         path.stat()  # A mistyped name stops the import before it starts.
-        files += _walk(path, set()) if path.is_dir() else [path]
+        files += walk(path) if path.is_dir() else [path]
     return [file for file in files if Path(os.path.realpath(file)) not in own]
 
 
@@ -59,11 +52,11 @@ def documents(name: str, packed: Any, depth: int = 0) -> Iterator[Document]:
     """The documents in a binary stream, which may be one itself. Its first bytes tell."""
     stream = io.BufferedReader(packed, LOOK_AHEAD)
     start = stream.peek(4)
-    if not start.startswith((_GZIP, *_ZIP)):
+    if not start.startswith((GZIP, *ZIP)):
         yield Document(name, stream, start.startswith(_OLD_WORKBOOK))
-    elif depth == _DEEPEST_PACKING:
-        raise FileError(f"archives are nested more than {_DEEPEST_PACKING} deep")
-    elif start.startswith(_GZIP):
+    elif depth == DEEPEST_PACKING:
+        raise FileError(f"archives are nested more than {DEEPEST_PACKING} deep")
+    elif start.startswith(GZIP):
         yield from documents(name, gzip.GzipFile(fileobj=stream, mode="rb"), depth + 1)
     else:
         yield from _members(name, stream, depth + 1)
@@ -79,23 +72,8 @@ def _members(name: str, stream: io.BufferedReader, depth: int) -> Iterator[Docum
             if is_document(archive):
                 yield Document(name, stream, is_workbook=True)
                 return
-            for member in archive.infolist():
-                if member.flag_bits & _ENCRYPTED:
-                    raise FileError("the archive has a password. Unpack it first")
-                if not member.is_dir() and not _is_hidden(PurePosixPath(member.filename).name):
-                    with archive.open(member) as packed:
-                        yield from documents(f"{name}/{member.filename}", packed, depth)
+            for member in members(archive):
+                with archive.open(member) as packed:
+                    yield from documents(f"{name}/{member.filename}", packed, depth)
     except (RuntimeError, ValueError) as error:  # Such as a method that zipfile lacks.
         raise FileError(f"the archive cannot be unpacked: {error}") from None
-
-
-def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
-    if folder.resolve() not in seen:  # A link may lead back up.
-        seen.add(folder.resolve())
-        for path in sorted(folder.iterdir()):
-            if not _is_hidden(path.name):
-                yield from _walk(path, seen) if path.is_dir() else [path]
-
-
-def _is_hidden(name: str) -> bool:
-    return name.startswith(".") or name in ("Thumbs.db", "desktop.ini")

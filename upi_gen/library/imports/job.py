@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from upi_gen.formats import FileError
+from upi_gen.formats.archives import DAMAGE
 from upi_gen.formats.delimited.rows import text_lines
 from upi_gen.formats.encoding import encoding_of, open_text
 from upi_gen.library.imports.documents import (
-    DAMAGE,
     LOOK_AHEAD,
     CountingFile,
     Document,
