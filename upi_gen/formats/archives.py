@@ -109,9 +109,8 @@ class Unpacker(ExitStack):
         else:
             found = self._unpacked(Input(path, name), None, 0)
         if not found:
-            raise FileError(
-                f"{name}: there is no file in this {'folder' if path and path.is_dir() else 'archive'}"
-            )
+            what = "folder" if path and path.is_dir() else "archive"
+            raise FileError(f"{name}: there is no file in this {what}")
         for file in found:
             file.has_company = len(found) > 1
             self.callback(file.close)
