@@ -74,6 +74,9 @@ class Finder:
 
     def having(self, header: Mapping[str, str], value: str, most: int) -> list[StoredRecord]:
         """Any few records with this header and this attribute value. None is counted or sorted."""
+        words = self._match(Word(value)).expression
+        if not self._connection.execute(f"{self._hits} LIMIT 1", (words,)).fetchall():
+            return []  # As for most mistyped values, and far sooner than asking each field.
         product = [self._match(Field(f"/Header/{name}", each)) for name, each in header.items()]
         expression, _ = _all_of([*product, _Match(self._as_attribute(value))])
         sql = f"SELECT json, sandbox FROM records WHERE id IN ({self._hits} LIMIT {most})"
