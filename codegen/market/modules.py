@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from codegen.market.fpml import render_fpml
 from codegen.market.tables import Market, field_names, pattern, spelt_once, squash
 from codegen.model import Spec
 from codegen.render import heading
@@ -87,6 +88,8 @@ def render_market(folder: Path, spec: Spec) -> Iterator[tuple[str, str]]:
     for name, (summary, render) in modules.items():
         body = "\n\n".join(render(market))
         yield f"{name}.py", f"{heading('spec/market/', summary)}{_IMPORTS}\n{body}\n"
+    body = "\n\n".join(render_fpml(market))
+    yield "fpml.py", f"{heading('spec/fpml/', 'Where FpML states what a trade can say.')}{body}\n"
 
 
 def _headings(market: Market) -> Iterator[str]:

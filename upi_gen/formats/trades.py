@@ -3,10 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from upi_gen.formats import FileError
 from upi_gen.formats.inputs import Input
 from upi_gen.formats.sheets import Search, Sheet
-from upi_gen.problems import quote
 
 
 @contextmanager
@@ -44,7 +42,6 @@ def _read_xml(file: Input, search: Search) -> Sheet:
     from upi_gen.formats.xml.reader import Document
 
     document = Document(file.stream, file.name)
-    name, namespace, _ = document.root
-    if "fpml.org" in namespace:
-        raise FileError(f"{file.name}: this is FpML, which is not read")
-    raise FileError(f"{file.name}: this is XML whose root is {quote(name)}, which is not read")
+    from upi_gen.formats.fpml.reader import read_fpml
+
+    return read_fpml(document)  # FpML may be inside an envelope of any name.

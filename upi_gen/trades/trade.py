@@ -7,8 +7,9 @@ from typing import NamedTuple
 class Placed(str):
     """A value from a document, where a heading does not say where it stood."""
 
-    place: str
-    """Such as an element's path and line."""
+    path: str
+    """That of its element."""
+    line: int
 
 
 class Trade(NamedTuple):

@@ -238,6 +238,22 @@ CONVENTIONS: dict[str, tuple[Convention, ...]] = {
     ),
     "OptionType": (
         Convention(
+            (Clause(("InstrumentType",), ("Option",)), Clause(("pays-above",))),
+            "CALL",
+            True,
+            ("PUTO",),
+            "A digital that pays when the rate is above its trigger is a call on the base currency",
+            "Inferred",
+        ),
+        Convention(
+            (Clause(("InstrumentType",), ("Option",)), Clause(("pays-below",))),
+            "PUTO",
+            True,
+            ("CALL",),
+            "A digital that pays when the rate is below its trigger is a put on the base currency",
+            "Inferred",
+        ),
+        Convention(
             (Clause(("InstrumentType",), ("Option",)), Clause(("exotic",), negated=True)),
             "",
             False,

@@ -28,6 +28,7 @@ FIELDS = {
     "Tenor": Field("text", (), False, (), (), False),
     "Reset Frequency": Field("text", (), True, (), (), False),
     "Reset Multiplier": Field("text", (), True, (), (), False),
+    "Overnight Method": Field("text", (), True, (), (), False),
     "Fixed Rate": Field("filled", (), True, (), (), False),
     "Leg Type": Field("text", (), True, (), (), False),
     "Notional Steps": Field("steps", (), True, (), (), False),

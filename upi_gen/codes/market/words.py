@@ -464,6 +464,7 @@ WORDS: dict[str, Means] = {
     ),
     "cfd": (("cfd", ""),),
     "cfds": (("cfd", ""),),
+    "eqcfd": (("cfd", ""),),
     "contractfordifference": (("cfd", ""),),
     "contractsfordifference": (("cfd", ""),),
     "spreadbet": (("InstrumentType", "Forward"), ("spread-bet", "")),
@@ -648,6 +649,8 @@ WORDS: dict[str, Means] = {
     "termloan": (("not-a-derivative", ""),),
     "repo": (("not-a-derivative", ""),),
     "reverserepo": (("not-a-derivative", ""),),
+    "securitylending": (("not-a-derivative", ""),),
+    "securitieslending": (("not-a-derivative", ""),),
     "payment": (("not-a-derivative", ""),),
     "bulletpayment": (("not-a-derivative", ""),),
     "loanlease": (("not-a-derivative", ""),),
@@ -657,6 +660,11 @@ WORDS: dict[str, Means] = {
     "futr": (("listed", ""),),
     "generic": (("generic", ""),),
     "genericproduct": (("generic", ""),),
+    "securitypurchase": (("security", ""),),
+    "mixedbasket": (("mixed-basket", ""),),
+    "noterms": (("no-terms", ""),),
+    "paysabove": (("pays-above", ""),),
+    "paysbelow": (("pays-below", ""),),
 }
 
 TRAITS = {
@@ -933,6 +941,19 @@ TRAITS = {
     ),
     "listed": Trait((), "A future is traded on an exchange, and has an ISIN in place of a UPI"),
     "generic": Trait((), "A generic product states too few terms to tell its UPI"),
+    "security": Trait(
+        (), "A purchase or sale of a security is not an OTC derivative, and has no UPI"
+    ),
+    "mixed-basket": Trait(
+        (),
+        "Its basket has more than one asset class. State it under the DSB's own names, as a product of the class Other",
+    ),
+    "no-terms": Trait(
+        (),
+        "The message states no trade's terms, so it does not tell a UPI. Use the message that has them",
+    ),
+    "pays-above": Trait((), ""),
+    "pays-below": Trait((), ""),
 }
 
 INFERENCES = (

@@ -28,6 +28,7 @@ _SLOTS = (
     ("", "UnderlierID", "ReferenceRateTerm"),
     (SECOND, "OtherUnderlierID", "OtherLegReferenceRateTerm"),
 )
+_BY_METHOD = {"compounding": "compounding", "averaging": "overnight"}
 _FIXED_RATE = re.compile(r"(?i)(fix(ed)?\b.*)?[-+0-9.,% ]*")
 _TWO_RATES = re.compile(r"(?i)\s+(?:vs?\.?|versus|against)\s+|\s*/\s*(?!N\b)")
 
@@ -160,7 +161,10 @@ def _read_rate(
     assumed = rate_named(facts[field])
     if not (name := assumed.name if assumed and assumed.listed else usual):
         return
-    facts.state("Rate Kind" + suffix, _kind_of(name), cell)
+    kind = _kind_of(name)
+    for method in facts.cells("Overnight Method", leg=leg.number) * (kind in _BY_METHOD.values()):
+        kind = _BY_METHOD.get(squash(method.text), kind)
+    facts.state("Rate Kind" + suffix, kind, cell)
     if own := onshore(currency_of(name)):
         facts.state("Rate Ccy" + suffix, own, cell)
         codes = list(map(onshore, currencies if any_leg else currencies[:1]))
