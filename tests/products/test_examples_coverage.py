@@ -28,6 +28,7 @@ from upi_gen.wire.layout import Choice, Part
 BEYOND_A_TABLE = {
     *("not_an_object", "not_a_request", "wrong_class", "no_parent"),
     *("value_from_library", "value_in_library", "underlier_not_checked", "precedent_gone"),
+    "retired_twin",
 }
 """These need more than a header and its attributes: a call from Python, or an issued record."""
 FOR_A_RATE_TO_COME = [

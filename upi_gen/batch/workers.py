@@ -1,5 +1,6 @@
 """Doing batches of work in other processes, with the results in the order of the work."""
 
+import gc
 import os
 import signal
 from collections import Counter, deque
@@ -37,7 +38,9 @@ def in_order(
 
     others = set(active_children())
     # Not forked: an open SQLite file must not cross a fork.
-    pool = ProcessPoolExecutor(jobs, get_context("spawn"), initializer=_start, initargs=(work,))
+    pool = ProcessPoolExecutor(
+        jobs, get_context("spawn"), initializer=_start, initargs=(work, gc.get_threshold())
+    )
     _widen_pipes(pool)
     pending: deque[Future[Done]] = deque()
     try:
@@ -96,11 +99,12 @@ def _submit(pool: Any, batch: object) -> Any:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start(work: Callable[[Any], Any]) -> None:
+def _start(work: Callable[[Any], Any], gc_threshold: tuple[int, int, int]) -> None:
     from threading import Thread
 
     global _work
     _work = work
+    gc.set_threshold(*gc_threshold)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=_end_with_parent, daemon=True).start()
 
