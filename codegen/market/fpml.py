@@ -43,13 +43,11 @@ def render_fpml(market: Market) -> Iterator[str]:
         for name, own in groups.items()
     )
     yield f"TERMS: dict[str, tuple[Term, ...]] = {{{', '.join(terms)}}}"
-    headings = (
-        row["heading"].replace(_EACH_LEG, leg)
-        for row in rows
-        for leg in (" 1", " 2")
-        if row["heading"]
-    )
-    yield f"HEADINGS = {tuple(dict.fromkeys(headings))!r}"
+    named = (row["heading"].replace(_EACH_LEG, leg) for row in rows for leg in (" 1", " 2"))
+    headings = list(dict.fromkeys(filter(None, named)))
+    stems = [each.rstrip("12 ") for each in headings]
+    headings.sort(key=lambda each: (stems.index(each.rstrip("12 ")), each))
+    yield f"HEADINGS = {tuple(headings)!r}"
 
 
 def _term(row: Row, groups: Collection[str], headings: Collection[str]) -> str:

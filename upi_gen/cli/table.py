@@ -10,7 +10,7 @@ from upi_gen.batch.wording import brief
 from upi_gen.cli.terminal import console, printable
 from upi_gen.pipeline.answers import Answer
 from upi_gen.problems import Problem, quote
-from upi_gen.reference import StoredRecord
+from upi_gen.reference import Json, StoredRecord
 
 _HEADINGS = ("Source", "Status", "UPI", "CFI", "Short name", "Underlier")
 _STATUS_STYLES = {"found": "green", "derived": "cyan", "issued": "yellow", "rejected": "bold red"}
@@ -68,6 +68,8 @@ class Shown(NamedTuple):
     headings: Mapping[Problem, str] = {}
     """The user's own heading for a finding."""
     assumed: Sequence[str] = ()
+    read: Sequence[Json] = ()
+    """Each value that a document states, with its place."""
 
 
 class AnswerTable(Table):
@@ -109,7 +111,9 @@ def _cells(source: str, answer: Answer) -> list[str]:
 
 
 def _notes(shown: Shown) -> Iterator[Note]:
-    _, answer, headings, assumed = shown
+    _, answer, headings, assumed, read = shown
+    for each in read:
+        yield "read", "dim", "{heading} = {value}, from line {line}: {path}".format_map(each)
     for found in answer.problems:
         yield from _finding("problem", "red", found, headings)
     yield from (("assumed", "cyan", each) for each in assumed)

@@ -169,6 +169,7 @@ def _resolve_trades(run: Run, job: "Job", resolver: Resolver, stream: BinaryIO) 
     if run.format != "table":
         return run.write(job, resolver, stream)
     from upi_gen.batch.checker import sources, unchanged
+    from upi_gen.batch.lines import places
     from upi_gen.batch.results import assumed_in_words, spot_in
     from upi_gen.cli.table import AnswerTable, Shown
 
@@ -185,8 +186,11 @@ def _resolve_trades(run: Run, job: "Job", resolver: Resolver, stream: BinaryIO) 
                         each.answer,
                         {found: spot_in(each, found).heading for found in each.spots},
                         [assumed_in_words(one, resolver.explain) for one in each.assumptions or ()],
+                        read if resolver.explain else (),
                     )
-                    for source, each in zip(sources(batch), checked, strict=True)
+                    for source, each, read in zip(
+                        sources(batch), checked, places(batch), strict=True
+                    )
                 ]
             )
     return None

@@ -713,6 +713,11 @@ QUESTIONS: dict[str, tuple[Asking, ...]] = {
         Asking((), "which standard terms for {Underlier} {products}?", ("UnderlierID",)),
     ),
     "UnderlyingIssuerType": (
+        Asking(
+            (Clause(("basket",)),),
+            "which type of issuer for {products} on a basket?",
+            ("UnderlyingAssetType",),
+        ),
         Asking((), "which type of issuer for {UnderlierID}?", ("UnderlierID",)),
     ),
     "ValuationMethodorTrigger": (Asking((), "which valuation for {products}?", ()),),
@@ -760,6 +765,11 @@ QUESTIONS: dict[str, tuple[Asking, ...]] = {
     ),
     "DebtSeniority": (Asking((), "which seniority for {products}?", ()),),
     "Commodity Class": (
+        Asking(
+            (Clause(("Commodity",)), Clause(("UnderlierID", "Underlier"), negated=True)),
+            "where under {Commodity} does the commodity tree have {products} that name no price?",
+            ("Commodity",),
+        ),
         Asking((), "where does the commodity tree have {UnderlierID}?", ("UnderlierID",)),
     ),
     "Commodity Class 2": (

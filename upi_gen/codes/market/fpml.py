@@ -112,7 +112,10 @@ TERMS: dict[str, tuple[Term, ...]] = {
             "Product Label",
         ),
         Term("(productType | productId)[scheme('product-taxonomy')]", "Product Label"),
-        Term("productType[not(@*) or scheme('product-type-simple')]", "Product Label"),
+        Term(
+            "productType[not(@*) or scheme('product-type') or scheme('producttype')]",
+            "Product Label",
+        ),
     ),
     "swap": (
         Term("self::*[count(swapStream) != 2]", "Product Sub Type", "Exotic"),
@@ -137,6 +140,10 @@ TERMS: dict[str, tuple[Term, ...]] = {
             "Zero Coupon",
         ),
         Term("self::*[not(two_legs(swapStream))]/swapStream", "Underlying Type", "Basket"),
+        Term(
+            "self::*[not(two_legs(swapStream))][one_currency(swapStream)]/swapStream/calculationPeriodAmount//currency",
+            "Ccy 1",
+        ),
         Term("two_legs(swapStream)", "", "", "stream"),
         Term("swapStream//notionalSchedule", "Notional Type", "", "schedule"),
     ),
@@ -145,7 +152,7 @@ TERMS: dict[str, tuple[Term, ...]] = {
         Term(".//floatingRateCalculation | .//inflationRateCalculation", "Leg Type #", "Floating"),
         Term(".//notionalStepSchedule/currency", "Ccy #"),
         Term(".//varyingNotionalCurrency", "Ccy #"),
-        Term(".//knownAmountSchedule/currency", "Ccy #"),
+        Term("calculationPeriodAmount//currency", "Ccy #"),
         Term("calculationPeriodAmount/calculation/*/floatingRateIndex", "Float Index #"),
         Term("calculationPeriodAmount/calculation/*/indexTenor", "Index Tenor #", "", "term"),
         Term(
@@ -181,7 +188,11 @@ TERMS: dict[str, tuple[Term, ...]] = {
             "",
             "swaption side",
         ),
-        Term("optionType[not(../buyerPartyReference)]", "Call/Put", "{}, side unstated"),
+        Term(
+            "optionType[. = 'Call' or . = 'Put'][not(../buyerPartyReference)]",
+            "Call/Put",
+            "{}, side unstated",
+        ),
         Term("cashSettlement", "Settlement Type", "Cash"),
         Term("physicalSettlement", "Settlement Type", "Physical"),
         Term(
@@ -215,6 +226,9 @@ TERMS: dict[str, tuple[Term, ...]] = {
     ),
     "bond option": (
         Term("optionType", "Call/Put"),
+        Term("notionalAmount/currency", "Ccy 1"),
+        Term("(bond | convertibleBond)/currency", "Ccy 1"),
+        Term("entitlementCurrency", "Ccy 1"),
         Term("bond | convertibleBond", "", "", "security"),
         Term(".", "", "", "payoff"),
     ),
@@ -335,8 +349,9 @@ TERMS: dict[str, tuple[Term, ...]] = {
         Term("generalTerms/referenceInformation", "", "", "credit name"),
     ),
     "credit index": (
-        Term("tranche", "Underlying Type", "Index Tranche"),
         Term(".", "Underlying Type", "Index"),
+        Term("tranche", "Tranche", "Yes"),
+        Term(".", "Tranche", "No"),
         Term("indexName", "Underlying 1"),
         Term("indexId", "Underlying 1", "", "code"),
         Term("indexSeries", "Series"),
@@ -382,7 +397,7 @@ TERMS: dict[str, tuple[Term, ...]] = {
         Term("creditDefaultSwap/cashSettlementTerms", "Swap Delivery", "Cash"),
         Term("creditDefaultSwap/physicalSettlementTerms", "Swap Delivery", "Physical"),
         Term("creditDefaultSwap", "", "", "credit"),
-        Term(".", "", "", "payoff"),
+        Term("self::*[not(feature/knock)]", "", "", "payoff"),
     ),
     "return swap": (
         Term(
@@ -404,6 +419,8 @@ TERMS: dict[str, tuple[Term, ...]] = {
             "credit return",
         ),
         Term("returnLeg/underlyer/singleUnderlyer/commodity", "Product Type", "Commodity Swap"),
+        Term("self::*[contains($label, 'portfolio')]", "Product Sub Type", "Portfolio"),
+        Term("self::*[contains($label, 'cfd')]", "Product Sub Type", "CFD"),
         Term("self::*[not(contains($label, 'cfd'))]/returnLeg/return/returnType", "Return Type"),
     ),
     "credit return": (
@@ -429,7 +446,7 @@ TERMS: dict[str, tuple[Term, ...]] = {
     ),
     "equity": (
         Term(
-            "self::*[not(primaryAssetClass)]//basket[.//equity or .//index][.//commodity or .//bond]",
+            "self::*[not(primaryAssetClass or contains($label, 'Equity'))]//basket[.//equity or .//index][.//commodity or .//bond]",
             "Product Type",
             "Mixed Basket",
         ),
@@ -464,6 +481,7 @@ TERMS: dict[str, tuple[Term, ...]] = {
     ),
     "commodity performance": (
         Term("commodityVarianceLeg", "Product Sub Type", "Variance"),
+        Term("*/notionalAmount/currency", "Ccy 1"),
         Term("commodityReturnLeg[commodity]", "Underlying Type", "Index"),
     ),
     "commodity option": (
@@ -539,11 +557,11 @@ HEADINGS = (
     "Product Label",
     "Product Sub Type",
     "Underlying Type",
+    "Ccy 1",
+    "Ccy 2",
     "Notional Type",
     "Leg Type 1",
     "Leg Type 2",
-    "Ccy 1",
-    "Ccy 2",
     "Float Index 1",
     "Float Index 2",
     "Index Tenor 1",
@@ -567,9 +585,11 @@ HEADINGS = (
     "Underlying SEDOL",
     "Underlying FIGI",
     "Underlying 1",
+    "Underlying 2",
     "Underlying Name",
     "Call Ccy",
     "Put Ccy",
+    "Tranche",
     "Series",
     "Index Version",
     "Reference Entity LEI",
@@ -577,7 +597,6 @@ HEADINGS = (
     "Matrix Term",
     "Return Type",
     "Commodity Class 1",
-    "Commodity 1",
-    "Underlying 2",
     "Commodity Class 2",
+    "Commodity 1",
 )

@@ -1,6 +1,7 @@
 """A commodity trade's prices, and their places in the tree."""
 
 import re
+from collections import Counter
 from functools import cache, lru_cache
 from itertools import takewhile
 
@@ -57,11 +58,22 @@ def usual_price(text: str) -> str | None:
     >>> usual_price("WTI NYMEX")
     'OIL-WTI-NYMEX'
     """
-    return _usual_prices().get(_bag(text))
+    return _usual_prices().get(_bag(text)) or _prices_by_words().get(_words(text))
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\W_]+", text.casefold()))
 
 
 def _bag(text: str) -> frozenset[str]:
-    return frozenset(re.findall(r"[^\W_]+", text.casefold()))
+    return frozenset(_words(text))
+
+
+@cache
+def _prices_by_words() -> dict[tuple[str, ...], str]:
+    """Confirmations space and punctuate a listed name in their own ways."""
+    counts = Counter(map(_words, COMMODITY_PRICES.values))
+    return {_words(each): each for each in COMMODITY_PRICES.values if counts[_words(each)] == 1}
 
 
 @cache

@@ -11,6 +11,7 @@ from upi_gen.products import PRODUCTS
 from upi_gen.trades.headings import PRODUCT
 from upi_gen.trades.market import commodities, currencies, rates, underliers
 from upi_gen.trades.market.facts import NOWHERE, SECOND, Facts, Statement
+from upi_gen.trades.market.labels import LABEL, hold_labels
 from upi_gen.trades.market.patterns import shown_by
 from upi_gen.trades.market.products import HEADER, choose, hold_against, settle, traits_of
 from upi_gen.trades.market.securities import ID, SOURCE, id_sources
@@ -30,7 +31,6 @@ BY_TERMS = "by-terms"
 """That of an option whose swap is stated by its terms, and not by its UPI."""
 
 _ASSET, _INSTRUMENT = HEADER
-_LABEL = "Product Label"
 _READERS: Mapping[str, Callable[[Facts], None]] = {
     "Rates": rates.read_rates,
     "Foreign_Exchange": currencies.read_fx,
@@ -54,9 +54,9 @@ def gather(
 ) -> Facts:
     """The facts of a trade, or of the swap under it. `asset` is that of a trade that names none."""
     facts = _gather(statements, assumed, named, of_its_swap, asset)
-    labels = [cell for topic, cell in statements if topic.field == _LABEL]
+    labels = [cell for topic, cell in statements if topic.field == LABEL]
     if labels and facts.problems:
-        rest = [each for each in statements if each.topic.field != _LABEL]
+        rest = [each for each in statements if each.topic.field != LABEL]
         plain = _gather(rest, assumed, named, of_its_swap, asset)
         if PRODUCT in plain and len(plain.problems) < len(facts.problems):
             for cell in labels:
@@ -94,6 +94,7 @@ def _gather(
         facts.infer()
         read(facts)
     facts.infer()
+    hold_labels(facts)
     if named:
         hold_against(facts, named)
         settle(facts, named.text, named)
@@ -121,7 +122,8 @@ def _read_product(facts: Facts, named: Cell | None) -> Cell | None:
             facts.state(trait, "", named, hinted=True)
     whole |= facts.spent
     unknown = read_words(facts, *HEADER, PRODUCT, but=whole)
-    unsure = read_words(facts, "Product Hint", _LABEL, but=whole)
+    unsure = read_words(facts, "Product Hint", LABEL, but=whole)
+    unsure = [each for each in unsure if each not in facts.cells(LABEL) or not facts.cells(PRODUCT)]
     for cell in facts.cells("Commodity"):  # ISDA's taxonomy has a base and a sub product too.
         if not commodities.leaves_under(cell.text) and (means := said_by(cell.text)):
             learn(facts, means, cell._replace(own=False))
