@@ -10,11 +10,12 @@ from tests.support.equivalents import in_smaller_units
 from tests.support.mutations import nodes, replaced
 from tests.support.requests import placed, record
 from tests.support.samples import Sampler
-from upi_gen import parent_request, resolve, to_json
+from upi_gen import parent_request, request_from_record, resolve, to_json
 from upi_gen.pipeline import catalog
 
 CONTRACTS = [each for each in catalog.products() if not each.has_upi]
 LEVEL = [each for each in CONTRACTS if each.header.asset_class == "Other"]
+TWO_LEGGED = ("Rates.Swap.Non_Standard", "Commodities.Swap.Non_Standard")
 DRAWS = 40
 OPPOSITE = {"CALL": "PUTO", "PUTO": "CALL"}
 RATE_FIELDS = ("ReferenceRate", "ReferenceRateTermValue", "ReferenceRateTermUnit")
@@ -50,15 +51,16 @@ def with_ties(request):
     request = deepcopy(request)
     for block in blocks(request).values():
         for first, second in ("ReferenceRate", "OtherLeg"), ("BaseProduct", "Other"):
-            if second + first in block:
-                block[second + first] = block[first]
+            if second + first in (holder := block.get(second, block)):
+                holder[second + first] = block[first]
                 block.pop("OtherNotionalCurrency", None)
     return request
 
 
 def swap(holder, key, prefix="Other"):
-    if key in holder and prefix + key in holder:
-        holder[key], holder[prefix + key] = holder[prefix + key], holder[key]
+    """The second of the two may be in an object of its own, named as its prefix is."""
+    if key in holder and prefix + key in (other := holder.get(prefix, holder)):
+        holder[key], other[prefix + key] = other[prefix + key], holder[key]
 
 
 def mirrored(request):
@@ -74,7 +76,7 @@ def mirrored(request):
         for field in RATE_FIELDS:
             swap(block, field, "OtherLeg")
         holder, key = block, "ReferenceRateCommodities"
-        if name != "Flat":
+        if name != "Flat" or "Underlying" in block:
             holder, key = block.get("Underlying", {}).get("ReferenceRate", {}), "ReferenceRate"
         if (key in holder) == (f"Other{key}" in holder):
             swap(block, "BaseProduct")
@@ -171,6 +173,7 @@ def test_a_contract_has_the_cfi_of_its_parent_and_one_record_however_it_is_state
         request = sampler().valid(product)
         contract = record(request, reference)
         assert record(turned_round(request), reference) == contract, request
+        assert record(request_from_record(contract), reference) == contract, request
         parent = parent_request(request, reference).bind(lambda upi: resolve(upi, reference))
         if not isinstance(parent, Success):
             codes = {each.code for each in parent.failure().problems}
@@ -181,14 +184,18 @@ def test_a_contract_has_the_cfi_of_its_parent_and_one_record_however_it_is_state
         assert upi["Derived"]["ClassificationType"] == contract["Derived"]["ClassificationType"]
 
 
+@among([each for each in CONTRACTS if each not in LEVEL and each.name.startswith(TWO_LEGGED)])
+def test_lists_and_terms_take_their_one_form_before_they_decide_the_order_of_legs(product):
+    reference = sampler().reference
+    for request in requests(product):
+        assert record(restated(request), reference) == record(request, reference), request
+
+
 def turned_round(request):
     """The two currencies, legs or forwards the other way round (Product Definitions §7)."""
-    if (
-        request["Header"]["UseCase"] == "Non_Standard"
-        or "Inflation_Basis" in request["Header"].values()
-    ):
-        return request
-    request = in_smaller_units(mirrored(request))
+    if request["Header"]["UseCase"] == "Inflation_Basis":
+        return request  # Against a floating rate, the inflation leg is first.
+    request = restated(request)
     attributes = request["Attributes"]
     swap(attributes, "ReferenceRate")
     if near := attributes.get("InstrumentISINNearLeg"):

@@ -118,13 +118,13 @@ def normalize(request: Request, reference: Reference) -> Request:
         request.term_of_contract, request.effective_date, request.expiry_date
     )
     term_of_contract = reduce_shared_term(term_of_contract)
-    notional_currency, leg, other_notional_currency, other_leg = order_rates_legs(
-        request.notional_currency, request.leg, request.other_notional_currency, request.other_leg
-    )
-    leg = sort_underliers(leg)
+    leg = sort_underliers(request.leg)
     leg = reduce_shared_term(leg)
-    other_leg = sort_underliers(other_leg)
+    other_leg = sort_underliers(request.other_leg)
     other_leg = reduce_shared_term(other_leg)
+    notional_currency, leg, other_notional_currency, other_leg = order_rates_legs(
+        request.notional_currency, leg, request.other_notional_currency, other_leg
+    )
     return Request(
         expiry_date=expiry_date,
         price_multiplier=request.price_multiplier,
@@ -247,13 +247,13 @@ PRODUCT = Product(
         ),
         steps=(
             *OTC_ISIN_TERMED_CONTRACT_STEPS,
+            *OTC_ISIN_LISTED_RATES_STEPS,
+            *OTC_ISIN_RATE_SETS_STEPS,
             Step(
                 order_rates_legs,
                 ("notional_currency", "leg", "other_notional_currency", "other_leg"),
                 source="Product Definitions §7.2",
             ),
-            *OTC_ISIN_LISTED_RATES_STEPS,
-            *OTC_ISIN_RATE_SETS_STEPS,
         ),
         block=True,
     ),
