@@ -1,6 +1,8 @@
 """Whatever release 0.1.0 made public is still there. Additions are free."""
 
 import asyncio
+import json
+import pickle
 import tomllib
 from enum import Enum
 from inspect import Parameter, signature
@@ -10,10 +12,11 @@ import click
 import pytest
 
 from codegen.__main__ import main as codegen
-from tests.support.commands import ROOT
-from upi_gen import Reference
+from tests.support.commands import EXAMPLES, ROOT
+from upi_gen import InMemoryReference, Reference, request_from_record, resolve, to_json
 from upi_gen.cli import cli
 from upi_gen.codes.messages import MESSAGES
+from upi_gen.library import Library
 from upi_gen.products import PRODUCTS
 from upi_gen.service.app import create_app
 from upi_gen.service.openapi import description
@@ -75,6 +78,50 @@ def test_every_class_has_the_attributes_that_it_had():
 def test_every_enum_has_the_members_that_it_had():
     for name, members in RELEASED["enums"].items():
         assert {member: resolve_name(name)[member].value for member in members} == members
+
+
+def test_an_identifier_is_the_four_values_that_it_was():
+    stored = json.loads((EXAMPLES / "dsb-download.records").read_bytes().splitlines()[0])
+    record = resolve(request_from_record(stored), InMemoryReference([stored])).unwrap().record
+    keys = "UPI", "Status", "StatusReason", "LastUpdateDateTime"
+    assert record.identifier == tuple(map(stored["Identifier"].get, keys))
+    assert record.isin is None
+
+
+@pytest.mark.parametrize(
+    ("name", "fields"),
+    {
+        "upi_gen.wire.product:Identifier": "upi status status_reason last_update",
+        "upi_gen.wire.product:Header": "asset_class instrument_type use_case level",
+        "upi_gen:StoredRecord": "json sandbox",
+        "upi_gen.answers:Answer": "status record problems notices changes parent",
+        "upi_gen.pipeline.explanation:FieldChange": "path before after",
+        "upi_gen.library:Page": "total records",
+        "upi_gen.library.imports.job:Finding": "source problem kept",
+        "upi_gen.library.queries.audit:Audit": "products differences",
+        "upi_gen.library.queries.audit:Difference": "product path kind records upi detail",
+    }.items(),
+)
+def test_a_tuple_that_callers_unpack_gains_no_field(name, fields):
+    assert resolve_name(name)._fields == tuple(fields.split())
+
+
+def test_the_results_that_it_pickled_still_load():
+    """They are its answers to the examples' requests and contract, and then to `{}`."""
+    *results, refused = pickle.loads((ROOT / "tests/fixtures/results-0.1.0.pickle").read_bytes())
+    answers = [each.unwrap() for each in results]
+    assert {each.status for each in answers} == {"found", "derived"}
+    for answer in answers:
+        wire = to_json(answer.record)
+        assert request_from_record(wire) == to_json(answer.record.attributes)
+        assert (answer.record.identifier or [None])[0] == wire.get("Identifier", {}).get("UPI")
+    assert str(refused.failure()) == str(resolve({}).failure())
+
+
+def test_a_librarys_paths_are_sorted(tmp_path):
+    with Library.open(tmp_path / "dsb.db", create=True) as library:
+        library.import_files(EXAMPLES / "dsb-download.records")
+        assert library.paths() == sorted(library.paths()) != []
 
 
 def test_a_callers_own_reference_needs_no_new_method():

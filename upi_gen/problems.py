@@ -3,8 +3,9 @@
 import json
 from collections.abc import Mapping
 from decimal import Decimal
+from typing import Any
 
-from attrs import field, frozen
+from attrs import asdict, field, frozen
 
 from upi_gen.codes.messages import MESSAGES, WORDINGS
 
@@ -34,6 +35,13 @@ class Problem:
         text = self.message if placed else f"{self.path}: {self.message}"
         text = f"{self.argument}: {text}" if self.argument else text
         return f"{text} ({self.hint})" if self.hint else text
+
+    def __getstate__(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A field that an earlier release's pickle lacks takes its default."""
+        Problem.__init__(self, **state)
 
 
 @frozen(auto_exc=False)

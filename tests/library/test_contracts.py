@@ -40,7 +40,7 @@ def test_a_contract_is_found_with_its_isin_however_its_numbers_are_written(shelf
         request["Attributes"]["PriceMultiplier"] = multiplier
         found = resolution(request, shelf.library)
         assert (found.status, to_json(found.record)) == ("found", stored)
-        assert (found.record.identifier.isin, found.record.identifier.upi) == (ISIN, PARENT)
+        assert (found.record.isin, found.record.identifier.upi) == (ISIN, PARENT)
 
 
 def test_a_contract_of_an_unknown_product_or_version_is_kept(shelf):

@@ -119,7 +119,7 @@ class Library:
     def paths(self) -> list[str]:
         """The fields that can be searched, such as `/Header/AssetClass`."""
         with self._database.reading() as connection:
-            return list(Finder(connection).paths)
+            return sorted(Finder(connection).paths)
 
     def search(
         self,

@@ -120,18 +120,15 @@ def _record_writer(cls: type[ProductRecord[Any, Any]]) -> Callable[[Any], Json]:
             f" 'Attributes': {attributes}(record.attributes), 'Derived': derived}}"
         )
         with source.block("if record.identifier is not None"):
-            source.line(f"wire |= {source.constant(_identifier_json)}(record.identifier)")
+            write = source.constant(_identifier_json)
+            source.line(f"wire['Identifier'] = {write}(record.identifier)")
         source.line("return wire")
     return source.compile(name)
 
 
 def _identifier_json(identifier: Identifier) -> Json:
-    fields = zip(_STANDING, identifier[1:], strict=False)
-    standing = {name: value for name, value in fields if value is not None}
-    if identifier.isin is None:
-        return {"Identifier": {"UPI": identifier.upi, **standing}}
-    parents = {"Parents": {"UPI": identifier.upi}} if identifier.upi else {}
-    return {"ISIN": {"ISIN": identifier.isin, **standing, **parents}}
+    fields = zip(("UPI", *_STANDING), identifier, strict=True)
+    return {name: value for name, value in fields if value is not None}
 
 
 def _structure_request(wire: object, cls: type[ProductRequest[Any]]) -> ProductRequest[Any]:
@@ -200,8 +197,7 @@ def _identifier(stored: Mapping[str, Any]) -> Identifier | None:
     if not record.code:
         return None
     reason, time = map(record.field, _STANDING[1:])
-    upi = record.upi or record.parent_upi
-    return Identifier(upi, record.status, reason, time, record.isin or None)
+    return Identifier(record.upi or record.parent_upi, record.status, reason, time)
 
 
 def _copy(value: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 from attrs import field, frozen
 
 from upi_gen.problems import Problem, Rejection
-from upi_gen.reference import Json, Reference
+from upi_gen.reference import Json, Reference, StoredRecord
 from upi_gen.wire.kinds import Retirement
 from upi_gen.wire.layout import Part
 from upi_gen.wire.reader import Reader, build_reader
@@ -39,8 +39,6 @@ class Identifier(NamedTuple):
     status: str
     status_reason: str | None = None
     last_update: str | None = None
-    isin: str | None = None
-    """Set at the OTC ISIN level only."""
 
 
 class ProductRequest(Generic[RecordT_co]):
@@ -65,6 +63,11 @@ class ProductRecord(Generic[RequestT_co, DerivedT_co]):
     @property
     def header(self) -> Header:
         return self.attributes.product.header
+
+    @property
+    def isin(self) -> str | None:
+        """The OTC ISIN of a contract that the reference data holds."""
+        return StoredRecord(self.stored or {}).isin or None
 
 
 AnyRecord = ProductRecord[Any, Any]
