@@ -443,3 +443,38 @@ def test_every_problem_is_reported_at_once():
 def test_a_request_cannot_be_derived_from_before_it_is_normalized():
     with pytest.raises(TypeError, match="normalize"):
         derive(validate(FIXED_FLOAT).unwrap())
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "code"),
+    [
+        ("Credit.Swap.Corporate", "LEI", "pattern_mismatch"),
+        ("Rates.Option.Swaption", "UPI", "pattern_mismatch"),
+        ("Credit.Swap.Index", "CRIDX", "not_in_list"),
+        ("Equity.Option.Single_Index", "EQIDX", "not_in_list"),
+        ("Rates.Swap.Fixed_Float", "FPML", "not_in_list"),
+        ("Commodities.Swap.Swap", "COMM", "not_in_list"),
+    ],
+)
+def test_an_isin_under_another_source_keeps_the_dsbs_code_and_is_called_one(name, source, code):
+    stated = example(name)
+    holder = stated["Attributes"].get("Underlying", stated["Attributes"])
+    holder |= underlier(source, ISIN)
+    (found,) = rejection(stated).problems
+    assert (found.code, found.hint[:15]) == (code, "This is an ISIN")
+    holder["UnderlierID"] = ISIN[:-1] + "5"
+    assert "This is" not in (rejection(stated).problems[0].hint or "")
+
+
+def test_an_isin_in_a_contracts_list_of_leis_is_called_one():
+    stated = example("Credit.Swap.Non_Standard.InstRefDataReporting")
+    stated["Attributes"]["Underlying"] = {"UnderlyingInstrumentLEI": [LEI, ISIN]}
+    found = rejection(stated).problems[0]
+    assert (found.path[-5:], found.hint[:15]) == ("LEI/1", "This is an ISIN")
+
+
+def test_a_mistyped_upi_that_adds_up_as_an_isin_is_not_called_one():
+    mistyped = UPI[:-1] + calc_check_digit(UPI[:-1])
+    stated = example("Rates.Swap.Fixed_Float")
+    stated["Attributes"]["UnderlierID"] = mistyped
+    assert rejection(stated).problems[0].hint is None

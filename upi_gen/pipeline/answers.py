@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 from attrs import evolve, frozen
 from returns.result import Success
 
+from upi_gen.pipeline.better_hints import with_rate_hint
 from upi_gen.pipeline.catalog import product_of
 from upi_gen.pipeline.conversion import to_json
 from upi_gen.pipeline.derive import Resolution, derive
@@ -13,7 +14,6 @@ from upi_gen.pipeline.explanation import Change, explain
 from upi_gen.pipeline.normalize import normalize
 from upi_gen.pipeline.parents import parent_of
 from upi_gen.pipeline.precedents import unlisted_values
-from upi_gen.pipeline.rate_hints import with_better_hint
 from upi_gen.pipeline.validate import validate
 from upi_gen.problems import Problem, Rejection, problem, quote
 from upi_gen.reference import Json, Reference, StoredRecord
@@ -134,7 +134,5 @@ def _with_known(rejection: Answer, request: object, library: Store) -> Answer:
         for path, value in unlisted_values(product, request, rejection.problems)
         if (record := library.example(product.header_json, value))
     )
-    problems = tuple(
-        with_better_hint(each, request, library.holding) for each in rejection.problems
-    )
+    problems = tuple(with_rate_hint(each, request, library.holding) for each in rejection.problems)
     return rejection._replace(problems=problems, notices=rejection.notices + notices)

@@ -8,9 +8,9 @@ from typing import Any, Generic, overload
 from attrs import frozen
 from returns.result import Failure, Result, Success
 
+from upi_gen.pipeline.better_hints import with_rate_hint, with_scheme_hint
 from upi_gen.pipeline.catalog import header_problem, product_of
 from upi_gen.pipeline.precedents import by_precedent
-from upi_gen.pipeline.rate_hints import with_better_hint
 from upi_gen.problems import Problem, Rejection, json_type, problem
 from upi_gen.products import PRODUCTS
 from upi_gen.reference import NO_REFERENCE, Reference
@@ -132,7 +132,9 @@ def read_thoroughly(
         found.insert(0, problem("retired_layout", "/Attributes", hint=None, **details))
     typed = inspect(product.layout, request.get("Attributes"), "/Attributes", faults, reference)
     if faults.problems:
-        problems = (with_better_hint(found, request) for found in faults.problems)
+        problems = (
+            with_scheme_hint(with_rate_hint(each, request), request) for each in faults.problems
+        )
         rejection = Rejection(tuple(problems), tuple(faults.notices))
         if strict or reference is None or not reference.may_hold(product.header.use_case):
             return rejection

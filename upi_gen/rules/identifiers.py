@@ -63,8 +63,8 @@ def scheme_of(code: str) -> str | None:
     >>> scheme_of("US78378X1072"), scheme_of("BBG000BLNNH6"), scheme_of("459200101")
     ('an ISIN', 'a FIGI', None)
     """
-    if is_upi(code):
-        return "a UPI"
+    if _UPI.fullmatch(code):  # A mistyped one may add up as an ISIN, and is none.
+        return "a UPI" if is_upi(code) else None
     if _FIGI.fullmatch(code) and _figi_adds_up(code):
         return "a FIGI"
     if ISIN_FORM.fullmatch(code) and isin_adds_up(code):

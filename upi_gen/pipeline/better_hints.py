@@ -1,13 +1,33 @@
-"""The hint for a rate that is not listed. It is offered, never applied."""
+"""Hints for a refused value that its field alone cannot give. They are offered, never applied."""
 
 from collections.abc import Callable, Mapping
 
-from upi_gen.problems import Problem, quote
+from attrs import evolve
+
+from upi_gen.problems import Problem, problem, quote
+from upi_gen.rules.identifiers import scheme_of
 
 _OF_A_RATE = "FPML"
 
 
-def with_better_hint(
+def with_scheme_hint(found: Problem, request: object) -> Problem:
+    """A value that a list or a pattern refuses, with the scheme of which it is plainly an ID."""
+    if found.code not in ("not_in_list", "pattern_mismatch"):
+        return found
+    value = request
+    for key in found.path.split("/")[1:]:
+        if isinstance(value, list | tuple):
+            value = value[int(key)]
+        else:
+            value = value.get(key) if isinstance(value, Mapping) else None
+    if not isinstance(value, str) or not (scheme := scheme_of(value)):
+        return found
+    if found.code == "pattern_mismatch":
+        return evolve(found, hint=f"This is {scheme}. {found.hint}")
+    return evolve(found, hint=problem("wrong_scheme", id=value, scheme=scheme, expected="").hint)
+
+
+def with_rate_hint(
     found: Problem, request: object, holding: Callable[[str], int] | None = None
 ) -> Problem:
     """A refused rate, with the listed ones that its name and its trade's currency point to.
