@@ -1,6 +1,7 @@
 """Blotters: CSV and Excel in, and the same sheet out with each trade's answer beside it."""
 
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 from upi_gen.batch.job import Job, Options, header_named
@@ -21,16 +22,19 @@ def check_blotter(
     sheet: str | None = None,
     product: str | None = None,
     profile: str | Path | Profile | None = None,
+    warn: Callable[[str], None] = lambda _: None,
 ) -> Counter[str]:
     """Write a checked copy of a blotter, and count its trades by status.
 
     The copy is a workbook if its name ends in `.xlsx`, and else CSV. `product` is that of the rows
     that name none. A file that cannot be used raises `FileError`, and leaves `target` as it was.
+    `warn` hears remarks on the file as a whole, such as a sheet that was not read.
     """
     options = Options(
         sheet=sheet,
         product=header_named(product),
         profile=None if profile is None else load_profile(profile),
+        warn=warn,
     )
     report = Answers(assumes=profile is not None, cites_rules=resolver.explain)
     with (

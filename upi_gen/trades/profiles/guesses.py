@@ -48,6 +48,8 @@ def guess_heading(heading: str, samples: Sequence[str]) -> str:
 
     >>> guess_heading("Flt Idx", ["SOFR", "EURIBOR 6M", "n/k"])
     'Float Index'
+    >>> guess_heading("Trade ID", ["IR-1001"])
+    ''
     """
     if any(word in heading.casefold() for word in _OF_SOMETHING_ELSE):
         return ""
@@ -56,4 +58,6 @@ def guess_heading(heading: str, samples: Sequence[str]) -> str:
             second = f"{field} 2"
             return second if heading.rstrip().endswith("2") and meaning_of(second) else field
     is_number = all(text[:1].isdecimal() and not text[-1:].isalpha() for text in samples)
-    return "" if is_number else next(iter(near_fields(heading, of_the_market=True)), "")
+    # Its values are no UPIs, however like Trade UPI its heading is.
+    near = (each for each in near_fields(heading, of_the_market=True) if "UPI" not in each)
+    return "" if is_number else next(near, "")
