@@ -62,7 +62,8 @@ def test_a_foreign_host_header_is_refused_on_every_route(server, host):
 )
 def test_a_post_from_another_sites_page_is_refused(server, headers):
     assert server.post(swap(), headers).refusal == (403, "cross_site")
-    assert server.call("POST", "/api/blotters", b"", headers).refusal == (403, "cross_site")
+    for path in ("/api/blotters", "/page/blotters", "/page/profiles"):
+        assert server.call("POST", path, b"", headers).refusal == (403, "cross_site")
 
 
 def test_a_post_from_our_own_page_is_taken_and_no_other_site_may_read_a_reply(server):

@@ -78,6 +78,13 @@ def test_a_workbook_comes_back_as_one_with_the_sheet_and_product_asked_for(serve
     assert SWAP_UPI in list(sheet.values)[1]
 
 
+def test_an_upload_comes_back_with_its_warnings(server):
+    assert json.loads(upload(server, TRADES, "a.csv").headers["Blotter-Warnings"]) == []
+    reply = upload(server, TRADES.replace(b"000101", "Сделка".encode("cp1251")), "a.csv")
+    (warning,) = json.loads(reply.headers["Blotter-Warnings"])
+    assert warning.startswith("a.csv: line 2 is not UTF-8")
+
+
 @pytest.mark.parametrize(
     "name",
     ["../../up.csv", "..", "a\0\r\nb.csv", "\N{GOTHIC LETTER AHSA}" * 200],

@@ -25,6 +25,7 @@ from upi_gen.service.app import create_app
 TOKEN = "a-secret-for-these-tests"
 SWAP_UPI = "QZLD2DP407JN"
 """That of `swap()`."""
+EXPORT = Path(listening.__file__).with_name("static") / "blotter" / "example-export.csv"
 
 
 class Reply(NamedTuple):

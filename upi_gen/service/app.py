@@ -1,5 +1,6 @@
 """The routes, and what becomes of a call that fails."""
 
+import io
 from collections.abc import Collection
 from pathlib import Path
 
@@ -17,11 +18,15 @@ from upi_gen.problems import problem, quote
 from upi_gen.products import PRODUCTS
 from upi_gen.service import forms, limits
 from upi_gen.service.api import Api, not_found
-from upi_gen.service.calls import RECORDS
+from upi_gen.service.blotters.orders import ENCODINGS, Orders
+from upi_gen.service.blotters.profiles import edit_profile
+from upi_gen.service.calls import RECORDS, Parameters
 from upi_gen.service.guards import Guards
 from upi_gen.service.openapi import description
+from upi_gen.service.phrases import PHRASES
 from upi_gen.service.replies import Refusal, reply
-from upi_gen.service.uploads import Uploads
+from upi_gen.service.uploads import Checkers, Uploads
+from upi_gen.wire.product import Product
 
 _EXPECTED = (Refusal, HTTPException, ClientDisconnect, LibraryError)
 """Failures that get their reply and no more. Any other is also logged."""
@@ -31,6 +36,7 @@ _TYPES = {
     ".html": "text/html",
     ".css": "text/css",
     ".js": "text/javascript",
+    ".csv": "text/csv",
     ".svg": "image/svg+xml",
 }
 
@@ -84,16 +90,27 @@ def _route_meant(path: str) -> str:
 
 
 def routes(api: Api, library_name: str | None = None) -> list[Route]:
-    setup = {"library": library_name, "issue": api.issue, "largestUpload": limits.LARGEST_UPLOAD}
+    checkers = Checkers(api.library)
+    setup = {
+        "library": library_name,
+        "issue": api.issue,
+        "largestUpload": limits.LARGEST_UPLOAD,
+        "encodings": ENCODINGS,
+        "phrases": PHRASES,
+    }
     return [
         Route(RECORDS, api.post_record, methods=["POST"]),
         Route("/api/records/{upi}", api.get_record),
         Route("/api/search", api.search),
         Route("/api/schemas", api.get_schemas),
-        Route("/api/blotters", Uploads(api.library), methods=["POST"]),
+        Route("/api/blotters", Uploads(checkers), methods=["POST"]),
         _constant("/api/openapi.json", dumps(description()), "application/json"),
         _constant("/page/catalog", dumps(forms.overview() | setup), "application/json"),
         Route("/page/forms/{name}", _form),
+        Route("/page/products", _products),
+        Route("/page/blotters", Orders(checkers), methods=["POST"]),
+        Route("/page/profiles", edit_profile, methods=["POST"]),
+        Route("/page/starter", _starter),
         _file("/", _STATIC / "index.html"),
         *(
             _file(f"/static/{file.relative_to(_STATIC).as_posix()}", file)
@@ -115,10 +132,27 @@ def _constant(path: str, content: bytes, media_type: str) -> Route:
 
 
 def _form(request: Request) -> Response:
-    name = request.path_params["name"]
+    return reply(request.scope, forms.form_of(_product(request.path_params["name"])))
+
+
+def _products(request: Request) -> Response:
+    words = Parameters(request, "words").given.get("words", "")
+    return reply(request.scope, {"names": forms.products_called(words)})
+
+
+def _starter(request: Request) -> Response:
+    from upi_gen.batch.starters import write_workbook
+
+    names = Parameters(request, "products").given.get("products", "").split(",")
+    content = io.BytesIO()
+    write_workbook([_product(name) for name in dict.fromkeys(names)], content)
+    return Response(content.getvalue(), media_type="application/octet-stream")
+
+
+def _product(name: str) -> Product:
     if name not in PRODUCTS:
         raise not_found("Product", name)
-    return reply(request.scope, forms.form_of(catalog.load(name)))
+    return catalog.load(name)
 
 
 async def _failed(request: Request, error: Exception) -> Response:

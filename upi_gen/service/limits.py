@@ -16,3 +16,9 @@ LONGEST_SILENCE = 30
 READERS_AT_ONCE = 16
 """Threads for searches, and for look-ups that wait for a lock."""
 UPLOADS_CHECKED_AT_ONCE = 2
+LONGEST_WARNINGS = 3_000
+"""Characters in the header that gives an upload's warnings."""
+MOST_FILES = 2_000
+"""That the page checks together."""
+MOST_ROWS_SHOWN = 150_000
+"""Of each status, in the page's grid. A browser scrolls only so many pixels."""

@@ -63,7 +63,9 @@ def _get_record() -> Json:
         record=_ref("Record"),
         notices=_ref("Problems"),
     )
-    upi = _parameter("upi", "A code that the library holds.", _TEXT, required=True) | {"in": "path"}
+    upi = _parameter(
+        "upi", "A stored UPI or OTC ISIN.", _TEXT, required=True
+    ) | {"in": "path"}
     return _operation(
         "getRecord", "A stored record", [upi, _TOTV, _CONTEXT], _reply("Found.", found)
     )
@@ -108,9 +110,10 @@ def _get_schemas() -> Json:
 def _post_blotter() -> Json:
     file: Json = {"application/octet-stream": {}}
     summary = {"description": "JSON: how many trades have each status.", "schema": _TEXT}
+    warnings = {"description": "JSON: a list of remarks on the file as a whole.", "schema": _TEXT}
     return _operation(
         "checkBlotter",
-        "Check a CSV, TSV or XLSX file of trades. The DSB has no such route",
+        "Check a file of trades. The DSB has no such route",
         [
             _parameter(
                 "name", "The file's name. A workbook's ends in .xlsx.", _TEXT, required=True
@@ -120,7 +123,7 @@ def _post_blotter() -> Json:
         ],
         {
             "description": "The checked file.",
-            "headers": {"Blotter-Counts": summary},
+            "headers": {"Blotter-Counts": summary, "Blotter-Warnings": warnings},
             "content": file,
         },
     ) | {"requestBody": {"required": True, "content": file}}
@@ -130,7 +133,7 @@ def _schemas() -> Json:
     sections = {"Header": _ANY_OBJECT, "Attributes": _ANY_OBJECT}
     identifier = _object(UPI=_TEXT | {"description": "Empty when the product has no code here."})
     hint = {"type": ["string", "null"]}
-    isin = _object(ISIN=_TEXT | {"description": "Always empty: no ISIN is made up."})
+    isin = _object(ISIN=_TEXT | {"description": "Empty unless the library holds it."})
     codes = {"Identifier": identifier, "ISIN": isin}
     return {
         "Request": _object(**sections) | {"description": "/schemas has each product's own."},

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import MARKUP, chromium, installed_browser
+from tests.support.libraries import contract
 from tests.support.samples import with_identifier
 from tests.support.server import new_library, record_of, serving, swap
 
@@ -22,12 +23,16 @@ def browser():
 
 
 @pytest.fixture(scope="package")
-def server(browser, tmp_path_factory):
+def library(browser, tmp_path_factory):
     hostile = record_of(swap(NotionalCurrency="ISK"))
     hostile["Derived"] |= {"ShortName": MARKUP, "ClassificationType": "constructor"}
     hostile["Attributes"]["UnderlierID"] = MARKUP
     deleted = with_identifier(hostile, "QZG253MJ0QT3", "Deleted")
-    library = new_library(tmp_path_factory.mktemp("page"), deleted)
+    return new_library(tmp_path_factory.mktemp("page"), deleted, contract())
+
+
+@pytest.fixture(scope="package")
+def server(library):
     with serving(library, issue=True) as running:
         yield running
 

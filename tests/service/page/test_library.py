@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support.browser import search
-from tests.support.libraries import RECORDS, code
+from tests.support.libraries import RECORDS, code, contract
 from tests.support.server import SWAP_UPI
 
 
@@ -56,3 +56,10 @@ def test_a_record_whose_status_is_new_is_shown_as_in_use_with_its_date(page):
     expect(verdict.locator(".badge")).to_have_text("In use")
     expect(verdict).to_contain_text(identifier["LastUpdateDateTime"][:10])
     expect(verdict).not_to_contain_text("New")
+
+
+def test_an_otc_isin_record_is_found_by_its_code(page, server):
+    isin = contract()["ISIN"]["ISIN"]
+    assert server.get(f"/api/records/{isin}").json["record"]["ISIN"]["ISIN"] == isin
+    search(page, isin)
+    expect(page.locator("#record .verdict.found code")).to_have_text(isin)

@@ -155,3 +155,17 @@ def test_a_sandbox_code_is_made_only_on_request_and_never_looks_like_a_upi(page,
     search(page, "PLN")
     page.locator(".hits").get_by_text("Sandbox").click()
     expect(page.locator("#record .verdict")).to_contain_text("Sandbox code: not a UPI")
+
+
+def test_the_markets_words_find_a_product_whose_codes_have_their_names(page):
+    box = page.get_by_role("combobox", name="Product", exact=True)
+    for words, first in [
+        ("IRS", "Rates · Swap · Fixed Float"),
+        ("cds", "Credit · Swap · Corporate"),
+        ("equity TRS", "Equity · Swap · Total Return Swap Single Name"),
+    ]:
+        box.fill(words)
+        expect(page.get_by_role("option").first).to_have_text(first)
+    pick(page, "commodities option option")
+    expect(field(page, "OptionType")).to_contain_text("OPTL (Chooser)")
+    expect(field(page, "BaseProduct")).to_contain_text("FRTL Fertilizer")

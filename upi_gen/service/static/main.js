@@ -1,5 +1,6 @@
 // Starts the three views, and shows the one that the address names, as in #trade/Rates.Swap.Basis.
 
+import { learnPhrases } from "./answer/findings.js";
 import { setUpBlotter } from "./blotter/blotter.js";
 import { setUpLibrary } from "./library/library.js";
 import { openProduct, setUpTrade } from "./trade/trade.js";
@@ -25,7 +26,7 @@ try {
     catalog.issue && el("span.badge.sandbox", {}, "Sandbox mode"),
     catalog.library ? `Library: ${catalog.library}` : "No library",
   );
-  for (const setUp of [setUpTrade, setUpLibrary, setUpBlotter]) setUp(catalog);
+  for (const setUp of [learnPhrases, setUpTrade, setUpLibrary, setUpBlotter]) setUp(catalog);
   addEventListener("hashchange", route);
   route();
 } catch (error) {

@@ -86,7 +86,7 @@ function rejection(problems, isParent) {
   return el("div.verdict.rejected", {}, el("h2", {}, "Rejected"), el("p", {}, text));
 }
 
-function facts(rows) {
+export function facts(rows) {
   const row = ([label, text]) => [el("dt", {}, label), el("dd", {}, text)];
   return el("dl.facts", {}, rows.map(row));
 }
@@ -100,7 +100,7 @@ const change = (label) => (step) => {
   return el("div.change", {}, heading, el("dl.facts", {}, step.fields.map(row)));
 };
 
-function section(title, content) {
+export function section(title, content) {
   return content && el("section", {}, el("h3", {}, title), content);
 }
 
@@ -110,7 +110,7 @@ function source(title, value) {
   return el("div.source", {}, details, copyButton(text, title));
 }
 
-function copyButton(text, what) {
+export function copyButton(text, what) {
   // Browsers offer no clipboard to a page that came over plain HTTP from another machine.
   if (!navigator.clipboard) return null;
   async function onclick({ currentTarget: button }) {

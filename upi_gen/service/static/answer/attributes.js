@@ -1,13 +1,19 @@
 // A record's values in words: each under its field's label, and a term with its unit.
 
 import { spaced } from "../widgets/dom.js";
-import { isObject } from "../wire/json.js";
-
-const own = (holder, key) => (Object.hasOwn(holder, key) ? holder[key] : undefined);
+import { isObject, own } from "../wire/json.js";
 
 export const labelFor = (name, catalog) => own(catalog.labels, name) ?? name;
 
 export const plain = (value) => (isObject(value) ? "given" : [value ?? "none"].flat().join(", "));
+
+const codeName = (field, code, catalog) => own(own(catalog.codes, field) ?? {}, code);
+
+/** A code with its name, if it has one. */
+export function named(field, value, catalog) {
+  const name = codeName(field, plain(value), catalog);
+  return name && name.toUpperCase() !== value ? `${value} (${name})` : plain(value);
+}
 
 /** `[label, text]` for each value. Those of a cross-asset record also name their asset class. */
 export function labelled(holder, catalog, within = "") {
@@ -19,7 +25,8 @@ export function labelled(holder, catalog, within = "") {
     const label = within + labelFor(name, catalog);
     const term = name.match(/^(.+)(?:Value|Unit)$/)?.[1];
     const [count, unit] = term ? [holder[`${term}Value`], holder[`${term}Unit`]] : [];
-    if (count === undefined || unit === undefined) return [[label, plain(value)]];
-    return name.endsWith("Unit") ? [] : [[label.replace(/ Value$/, ""), `${plain(count)} ${plain(unit)}`]];
+    if (count === undefined || unit === undefined) return [[label, named(name, value, catalog)]];
+    const length = `${plain(count)} ${named(`${term}Unit`, unit, catalog)}`;
+    return name.endsWith("Unit") ? [] : [[label.replace(/ Value$/, ""), length]];
   });
 }

@@ -9,11 +9,21 @@ const IN_PLACE = {
   not_in_list: "This is not in the list.",
 };
 
+let phrases = [];
+
+export const learnPhrases = (catalog) => (phrases = Object.entries(catalog.phrases));
+
+/** A hint or a warning that names the page's controls, where the engine names its flags. */
+export const inPageWords = (text) =>
+  phrases.reduce((said, [theirs, ours]) => said.replaceAll(theirs, ours), text);
+
+export const failure = (error) => el("p.note.bad", { role: "alert" }, inPageWords(error.message));
+
 /** The DSB's message, less what only a program needs, and the hint. */
 export function wording({ code, message, hint }, { inPlace = false } = {}) {
   const text = message.replace(/^(Error|\/\S*): | \(possible values: .*/g, "");
   const helps = hint && !hint.startsWith("Give one of");
-  return [(inPlace && IN_PLACE[code]) || text, helps ? el("small", {}, hint) : null];
+  return [(inPlace && IN_PLACE[code]) || inPageWords(text), helps ? el("small", {}, inPageWords(hint)) : null];
 }
 
 /** The field at a path, or the nearest one that holds it. */

@@ -1,68 +1,182 @@
-// The Blotter view: send a file, and offer the checked one back.
+// The Blotter view. The browser holds the files and the profile, and sends both for each check.
 
-import { combobox } from "../widgets/combobox.js";
-import { byId, counted, el, failure, show } from "../widgets/dom.js";
-import { checkBlotter } from "../wire/api.js";
+import { failure, inPageWords } from "../answer/findings.js";
+import { button, byId, counted, el, save, show } from "../widgets/dom.js";
+import { editProfile, fetchChecked, fetchReport } from "../wire/api.js";
+import { showColumns } from "./columns.js";
+import { setUpWelcome } from "./files.js";
+import { showProfile } from "./profile.js";
+import { showQuestions } from "./questions.js";
+import { readSettings, resetSettings, setUpSettings } from "./settings.js";
+import { setUpTrades, showTrades } from "./trades.js";
 
-const STATUSES = {
-  found: "found in the library",
-  derived: "valid, with no UPI",
-  issued: "with a sandbox code",
-  rejected: "rejected",
-};
+const PANES = { questions: "Questions", "read-columns": "Columns", profile: "Profile", settings: "Settings" };
+const NO_PROFILE = { name: "profile.toml", text: "", conventions: false, entries: [] };
+const MOST_WARNINGS_OPEN = 4;
 
-const drop = byId("drop");
-const input = byId("file");
-const outcome = byId("checked");
-let largest, download;
+const bench = byId("bench");
+let catalog, report;
+let files = [];
+/** Each profile that there has been, so that any change can be undone. */
+let history = [NO_PROFILE];
+let edits = Promise.resolve();
 let turn = 0;
 
-export function setUpBlotter(catalog) {
-  largest = Number(catalog.largestUpload);
-  byId("accepted").textContent = `CSV, TSV or XLSX, up to ${largest / 1e6} MB`;
-  const options = catalog.products.map(({ name }) => ({ label: name }));
-  byId("all-rows-field").append(combobox({ id: "all-rows", options }).element);
-  input.addEventListener("change", () => {
-    send([...input.files]);
-    input.value = ""; // So that the same file, once mended, can be chosen again.
-  });
-  drop.addEventListener("dragover", (event) => {
-    event.preventDefault();
-    drop.classList.add("over");
-  });
-  drop.addEventListener("dragleave", () => drop.classList.remove("over"));
-  drop.addEventListener("drop", (event) => {
-    event.preventDefault();
-    drop.classList.remove("over");
-    send([...event.dataTransfer.files]);
+const profile = () => history.at(-1);
+
+export function setUpBlotter(loaded) {
+  catalog = loaded;
+  setUpWelcome(catalog, { onFiles: open, onProfile: edit });
+  setUpSettings(catalog, check);
+  setUpTrades(catalog);
+  setUpTabs();
+  byId("close-files").addEventListener("click", () => open([]));
+  byId("conventions").addEventListener("change", ({ target }) => {
+    change({ type: "conventions", follow: target.checked });
   });
 }
 
-async function send([file, ...others]) {
-  if (!file) return;
+function open(chosen) {
+  turn += 1;
+  files = chosen;
+  byId("welcome").hidden = files.length > 0;
+  bench.hidden = !files.length;
+  show(byId("file-title"), files.length === 1 ? files[0].name : counted(files.length, "file"));
+  show(byId("mistake"));
+  resetSettings();
+  showReport(null);
+  openPane("questions");
+  if (files.length) check();
+  else byId("drop").focus();
+}
+
+const order = () => ({ profile: profile().text, profileName: profile().name, ...readSettings() });
+
+async function check() {
   const mine = ++turn;
-  try {
-    if (others.length) throw new Error("Drop one file at a time.");
-    if (file.size > largest) throw new Error(`${file.name} is too large: use upi-gen resolve.`);
-    show(outcome, el("p.working", {}, el("progress"), `Checking ${file.name}`));
-    const options = { product: byId("all-rows").value, sheet: byId("sheet").value };
-    const checked = await checkBlotter(file, options);
-    if (mine === turn) show(outcome, report(file, checked));
-  } catch (error) {
-    if (mine === turn) show(outcome, failure(error));
+  setBusy(true);
+  const checked = await fetchReport(files, order()).catch((error) => error);
+  if (mine !== turn) return;
+  const hadFocus = bench.contains(document.activeElement);
+  if (checked instanceof Error) {
+    showReport(null);
+    show(byId("warnings"), failure(checked));
+    show(byId("file-state"), "Nothing was checked");
+    openPane("settings");
+  } else {
+    showReport(checked);
+  }
+  setBusy(false);
+  const isLost = hadFocus && document.activeElement === document.body;
+  if (isLost) bench.querySelector(".pane:not([hidden])").focus({ preventScroll: true });
+}
+
+/** Answers must never seem to belong to a profile that has changed since. */
+function setBusy(isBusy) {
+  bench.ariaBusy = isBusy ? "true" : null;
+  byId("downloads").inert = isBusy;
+  if (isBusy) show(byId("file-state"), "Checking…");
+}
+
+function showReport(checked) {
+  report = checked;
+  const desk = { catalog, change };
+  showTrades(report);
+  showQuestions(report, profile(), desk);
+  showColumns(report, desk);
+  showTheProfile();
+  show(byId("warnings"), report && warnings(report.warnings));
+  show(byId("downloads"), report && downloads());
+  show(byId("file-state"), report && state());
+  countOn("questions", report?.questionCount);
+}
+
+function state() {
+  const trades = counted(report.answers.reduce((sum, { count }) => sum + count, 0), "trade");
+  const { sheets } = report;
+  return sheets.length > 1 ? `${trades} in ${sheets.length} sheets: ${sheets.join(", ")}` : trades;
+}
+
+function warnings(texts) {
+  const remark = "No library is open, so trades are checked and no UPI is looked up";
+  const notes = [...(catalog.library ? [] : [remark]), ...texts].map((text) => el("p.note", {}, inPageWords(text)));
+  const rest = notes.splice(MOST_WARNINGS_OPEN);
+  return [notes, rest.length > 0 && el("details", {}, el("summary", {}, counted(rest.length, "more warning")), rest)];
+}
+
+function downloads() {
+  const stem = files.length === 1 ? files[0].name.replace(/(\.[^.]+)(\.gz)?$/i, "") : "trades";
+  const checked = (format) => async ({ currentTarget: pressed }) => {
+    const text = pressed.textContent;
+    Object.assign(pressed, { disabled: true, textContent: "Preparing…" });
+    await fetchChecked(files, order(), format).then(
+      (content) => save(`${stem}-checked.${format}`, content),
+      (error) => byId("warnings").prepend(failure(error)),
+    );
+    Object.assign(pressed, { disabled: false, textContent: text });
+  };
+  const { requests } = report;
+  const wanted = () => save(`${stem}-to-request.jsonl`, `${requests.join("\n")}\n`);
+  const title = "Each product that has no UPI, once, as the request to send to the DSB";
+  return [
+    button(".primary", "Download workbook", checked("xlsx")),
+    button("", "CSV", checked("csv"), { "aria-label": "Download CSV" }),
+    requests.length > 0 && button("", `${counted(requests.length, "product")} to request`, wanted, { title }),
+  ];
+}
+
+const change = (made) => edit({ change: made });
+
+/** One at a time, since each builds on the last. A refused one leaves the profile as it was. */
+function edit(how) {
+  edits = edits.then(async () => {
+    const { name, text } = profile();
+    byId("profile").inert = true; // An entry's place holds only until the profile changes.
+    const edited = await editProfile({ name, text, ...how }).catch((error) => error);
+    byId("profile").inert = false;
+    const isRefused = edited instanceof Error;
+    show(byId(files.length ? "mistake" : "refused"), isRefused && failure(edited));
+    if (isRefused) byId("conventions").checked = profile().conventions;
+    else take([...history, edited]);
+  });
+}
+
+function take(profiles) {
+  history = profiles;
+  showTheProfile();
+  if (files.length) check();
+}
+
+function showTheProfile() {
+  const { name, entries, conventions } = profile();
+  const undo = history.length > 1 && (() => take(history.slice(0, -1)));
+  showProfile(profile(), { change, edit, undo, forget: () => take([...history, NO_PROFILE]) });
+  byId("conventions").checked = conventions;
+  countOn("profile", entries.length);
+  const held = `In use: ${name}, with ${counted(entries.length, "answer")}`;
+  show(byId("profile-held"), (entries.length > 0 || conventions) && held);
+}
+
+function setUpTabs() {
+  const panes = Object.keys(PANES);
+  const tab = (pane) => {
+    byId(pane).setAttribute("aria-labelledby", `${pane}-tab`);
+    byId(pane).tabIndex = -1;
+    const attributes = { id: `${pane}-tab`, role: "tab", "aria-controls": pane };
+    return button("", [PANES[pane], el("span.count")], () => openPane(pane), attributes);
+  };
+  show(byId("tabs"), panes.map(tab)).addEventListener("keydown", ({ key, target }) => {
+    const next = { ArrowLeft: target.previousSibling, ArrowRight: target.nextSibling }[key];
+    next?.focus();
+    next?.click();
+  });
+}
+
+function openPane(chosen) {
+  for (const pane of Object.keys(PANES)) {
+    byId(pane).hidden = pane !== chosen;
+    byId(`${pane}-tab`).ariaSelected = String(pane === chosen);
   }
 }
 
-function report(file, { name, counts, blob }) {
-  if (download) URL.revokeObjectURL(download);
-  download = URL.createObjectURL(blob);
-  const statuses = Object.keys(STATUSES).filter((status) => counts[status]);
-  const total = statuses.reduce((sum, status) => sum + counts[status], 0);
-  const tile = (status) =>
-    el(`li.${status}`, {}, el("strong", {}, counts[status]), " ", STATUSES[status]);
-  return [
-    el("h2", {}, `${file.name}: ${counted(total, "trade")}`),
-    el("ul.tiles", {}, statuses.map(tile)),
-    el("a.button.primary", { href: download, download: name }, `Download ${name}`),
-  ];
-}
+const countOn = (pane, count) => show(byId(`${pane}-tab`).lastChild, count > 0 && count.toLocaleString("en"));

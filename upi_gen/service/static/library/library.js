@@ -2,8 +2,8 @@
 
 import { answerView, identifierOf, isInUse, sandboxBadge } from "../answer/answer.js";
 import { labelled } from "../answer/attributes.js";
-import { wording } from "../answer/findings.js";
-import { byId, counted, el, failure, placeholder, show, spaced } from "../widgets/dom.js";
+import { failure, wording } from "../answer/findings.js";
+import { byId, counted, el, placeholder, show, spaced } from "../widgets/dom.js";
 import { search } from "../wire/api.js";
 
 const PAGE_SIZE = 15;
@@ -21,7 +21,7 @@ export function setUpLibrary(loaded) {
   });
   clearRecord();
   if (!catalog.library) {
-    const advice = "Import the DSB's files with upi-gen import, and serve with --library.";
+    const advice = "Whoever runs this server can open one, made from the DSB's download files.";
     show(hits, placeholder("No library is open", advice));
     for (const control of byId("search").elements) control.disabled = true;
   }

@@ -88,7 +88,10 @@ function choice(spec, path) {
     for (const radio of radios) radio.checked = Number(radio.value) === index;
   }
 
-  const titles = branches.map(({ title, retired }) => (retired ? `${title} (retired)` : title));
+  const titles = branches.map(({ title, name, retired }) => [
+    name ? [el("code", {}, title), ` ${name}`] : title,
+    retired && " (retired)",
+  ]);
   const offers = [...(spec.required ? [] : [[-1, "None"]]), ...titles.entries()];
   const radios = offers.map(([value]) =>
     el("input.unseen", { type: "radio", name, value, onchange: () => choose(value) }),

@@ -3,7 +3,7 @@
 
 import { combobox } from "../widgets/combobox.js";
 import { el, freshId } from "../widgets/dom.js";
-import { numeralOrText } from "../wire/json.js";
+import { numeralOrText, own } from "../wire/json.js";
 
 const LONGEST_MENU = 15;
 
@@ -25,9 +25,9 @@ function typed(input, convert = (text) => text, element = input) {
   };
 }
 
-function codes({ values, retired }, id) {
+function codes({ values, retired, names }, id) {
   const options = [
-    ...values.map((value) => ({ value, label: String(value) })),
+    ...values.map((value) => ({ value, label: String(value), note: own(names, value) })),
     ...retired.map((value) => ({ value, label: value, note: "retired" })),
   ];
   if (options.length <= LONGEST_MENU) return menu(options, id);
@@ -39,7 +39,7 @@ function codes({ values, retired }, id) {
 }
 
 function menu(options, id) {
-  const rows = options.map(({ label, note }) => new Option(note ? `${label} (${note})` : label));
+  const rows = options.map(({ label, note }) => new Option(note ? `${label} (${note})` : label, label));
   const element = el("select", { id }, new Option("", ""), rows);
   return {
     element,

@@ -1,11 +1,11 @@
 // The Trade view: pick a product, fill in its form, and see the answer.
 
 import { answerView } from "../answer/answer.js";
-import { controlOf, fieldAt, markFields, placeOf } from "../answer/findings.js";
-import { combobox } from "../widgets/combobox.js";
-import { byId, el, failure, placeholder, show, spaced } from "../widgets/dom.js";
+import { controlOf, failure, fieldAt, markFields, placeOf } from "../answer/findings.js";
+import { byId, el, placeholder, show, spaced } from "../widgets/dom.js";
 import { fetchForm, resolve } from "../wire/api.js";
 import { buildForm } from "./form.js";
+import { productPicker, titleOf } from "./products.js";
 
 const PAUSE_MS = 350;
 
@@ -16,17 +16,10 @@ let isChecked = false;
 // Counts what the user has asked for, so that a late reply to an older question is dropped.
 let turn = 0;
 
-const titleOf = ({ AssetClass, InstrumentType, UseCase }) =>
-  spaced(`${AssetClass} · ${InstrumentType} · ${UseCase}`);
-
 export function setUpTrade(loaded) {
   catalog = loaded;
-  const options = catalog.products.map((each) => ({ ...each, label: titleOf(each.header) }));
-  picker = combobox({
+  picker = productPicker(catalog, {
     id: "product",
-    options,
-    placeholder: `Search ${options.length} products, such as “fx option”`,
-    eager: true,
     onPick: ({ name }) => (location.hash = `trade/${name}`),
   });
   picker.input.addEventListener("focus", () => picker.input.select());
@@ -63,7 +56,7 @@ export async function openProduct(name) {
 
 function nameProduct() {
   if (!product) return;
-  picker.input.value = titleOf(product.header) + (product.note ? ` (${product.note})` : "");
+  picker.input.value = titleOf(product);
 }
 
 /** One button for each asset class, which lists its products. */

@@ -7,7 +7,7 @@ const MOST_SHOWN = 150;
 const squash = (text) => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
 
 /** The options that hold every word, in whatever case and punctuation; the closest first. */
-function matching(options, text) {
+export function matching(options, text) {
   const words = text.split(/\s+/).map(squash).filter(Boolean);
   if (!words.length) return options;
   const whole = words.join("");
@@ -21,9 +21,10 @@ function matching(options, text) {
 
 /**
  * `options` are `{label, note, keywords}`, whose keywords are searched and not shown. With `eager`,
- * Enter takes the best match without an arrow key.
+ * Enter takes the best match without an arrow key. `find(text)` gives the matches, or promises them.
  */
-export function combobox({ id, options, placeholder, eager = false, onPick = () => {} }) {
+export function combobox({ id, options, placeholder, eager = false, ...how }) {
+  const { onPick = () => {}, find = (text) => matching(options, text) } = how;
   const list = el("ul.options", { id: freshId(), role: "listbox", tabindex: -1, hidden: true });
   const input = el("input", {
     id,
@@ -41,11 +42,22 @@ export function combobox({ id, options, placeholder, eager = false, onPick = () 
   });
   let shown = [];
   let active = -1;
+  let awaited = null;
 
   const isListed = () => options.some(({ label }) => label === input.value);
 
   function open(text) {
-    const found = matching(options, text);
+    const found = find(text);
+    if (!(found instanceof Promise)) return (awaited = null), offer(found, text);
+    const mine = found.then((late) => {
+      if (awaited !== mine) return;
+      awaited = null;
+      offer(late, text);
+    });
+    awaited = mine;
+  }
+
+  function offer(found, text) {
     shown = found.slice(0, MOST_SHOWN);
     const more = found.length - shown.length;
     const remark = more ? `${more} more: type to narrow the list` : !found.length && "No match";
@@ -62,6 +74,7 @@ export function combobox({ id, options, placeholder, eager = false, onPick = () 
   }
 
   function close() {
+    awaited = null;
     list.hidden = true;
     input.ariaExpanded = "false";
     activate(-1);
@@ -89,6 +102,8 @@ export function combobox({ id, options, placeholder, eager = false, onPick = () 
       if (list.hidden) open(isListed() ? "" : input.value);
       const next = event.key === "ArrowDown" ? active + 1 : Math.max(active, 0) - 1;
       if (shown.length) activate((next + shown.length) % shown.length);
+    } else if (event.key === "Enter" && awaited) {
+      awaited.then(() => active >= 0 && !awaited && pick(shown[active]));
     } else if (event.key === "Enter" && active >= 0) {
       pick(shown[active]);
     } else {

@@ -27,7 +27,15 @@ export function placeholder(title, text) {
   return el("div.placeholder", {}, el("strong", {}, title), el("p", {}, text));
 }
 
-export const failure = (error) => el("p.note.bad", { role: "alert" }, error.message);
+export const button = (selector, text, onclick, attributes = {}) =>
+  el(`button${selector}`, { type: "button", onclick, ...attributes }, text);
+
+/** Hand the user a file. */
+export function save(name, content) {
+  const href = URL.createObjectURL(new Blob([content]));
+  el("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
 
 export function counted(count, noun) {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

@@ -2,6 +2,8 @@
 
 import { parse, stringify } from "./json.js";
 
+const NEWLINE = 10;
+
 export const fetchCatalog = () => call("page/catalog").then(accepted);
 
 export const fetchForm = (name) => call(`page/forms/${encodeURIComponent(name)}`).then(accepted);
@@ -16,16 +18,34 @@ export async function resolve(record, { create }) {
   return response.status === 400 ? parse(await response.text()) : accepted(response);
 }
 
-export async function checkBlotter(file, options) {
-  const response = await call("api/blotters", { name: file.name, ...options }, file);
-  if (!response.ok) await accepted(response);
-  const [, name] = response.headers.get("Content-Disposition").match(/=(?:"|utf-8'')([^"]*)/);
-  return {
-    name: decodeURIComponent(name),
-    counts: JSON.parse(response.headers.get("Blotter-Counts")),
-    blob: await response.blob(),
-  };
+export const productsCalled = (words) => call("page/products", { words }).then(accepted);
+
+export const fetchStarter = (names) => call("page/starter", { products: names }).then(bytesOf);
+
+export const fetchExample = (name) => call(`static/blotter/${name}`).then(bytesOf);
+
+/** A profile after one change: `{name, text, conventions, entries}`. */
+export async function editProfile(edit) {
+  const content = await call("page/profiles", {}, JSON.stringify(edit)).then(bytesOf);
+  return JSON.parse(await content.text());
 }
+
+/** The report on some files, with its `rows`. It comes as JSON lines: batches of rows, then the rest. */
+export async function fetchReport(files, order) {
+  const bytes = new Uint8Array(await (await fetchChecked(files, order, "report")).arrayBuffer());
+  const lines = [];
+  for (let start = 0, end; (end = bytes.indexOf(NEWLINE, start)) > 0; start = end + 1) {
+    lines.push(JSON.parse(new TextDecoder().decode(bytes.subarray(start, end))));
+  }
+  return { ...lines.pop(), rows: lines.flat() };
+}
+
+export function fetchChecked(files, order, wants) {
+  const line = JSON.stringify({ ...order, wants, files: files.map(({ name, size }) => ({ name, size })) });
+  return call("page/blotters", {}, new Blob([line, "\n", ...files])).then(bytesOf);
+}
+
+const bytesOf = (response) => (response.ok ? response.blob() : accepted(response));
 
 async function call(path, query = {}, body = undefined) {
   // Not the page's own address: fetch refuses one that holds a user name.
@@ -34,7 +54,7 @@ async function call(path, query = {}, body = undefined) {
   try {
     return await fetch(url, { method: body === undefined ? "GET" : "POST", body });
   } catch {
-    throw new Error("The server did not answer. Is upi-gen serve still running?");
+    throw new Error("The server did not answer. Is it still running?");
   }
 }
 

@@ -17,6 +17,9 @@ export class Numeral {
 /** What is not a number stays text, for the server to refuse with its reason. */
 export const numeralOrText = (text) => (NUMBER.test(text) ? new Numeral(text) : text);
 
+/** What an object holds under a key that came from outside, such as `constructor`. */
+export const own = (holder, key) => (Object.hasOwn(holder, key) ? holder[key] : undefined);
+
 export function isObject(value) {
   return value instanceof Object && !(value instanceof Numeral || Array.isArray(value));
 }

@@ -1,0 +1,24 @@
+// What the statuses, and the verdicts on a trade's own UPI, are called. Each has the class of its colour.
+
+export const STATUSES = {
+  found: "UPI found",
+  derived: "Valid, no UPI yet",
+  issued: "Sandbox code",
+  rejected: "Rejected",
+};
+
+const VERDICTS = {
+  agrees: ["Agrees", "found"],
+  differs: ["Another product's", "rejected"],
+  invalid: ["Not a UPI", "rejected"],
+  deleted: ["Deleted", "rejected"],
+  unknown: ["Not in the library", "issued"],
+  unchecked: ["Nothing to compare", "derived"],
+};
+
+export function verdictInWords({ verdict, isWrong }) {
+  const [text, tone] = VERDICTS[verdict];
+  return { text, tone: isWrong ? "rejected" : tone };
+}
+
+export const assumed = ({ field, value }) => `${field} = ${value}`;
