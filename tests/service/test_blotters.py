@@ -57,9 +57,7 @@ def test_files_of_different_kinds_are_checked_together_and_none_is_kept(server, 
     packed = gzip.compress((EXAMPLES / "blotter.csv").read_bytes())
     files = [("../a.csv.gz", packed), ("a.json", json.dumps(swap()).encode())]
     report = report_in(send(server, files).content)
-    found = {
-        cells[0]: report["answers"][answer]["upi"] for _, _, answer, cells in report["rows"]
-    }
+    found = {cells[0]: report["answers"][answer]["upi"] for _, _, answer, cells in report["rows"]}
     assert len(found) == 5
     assert found["a.csv.gz:2"] == found["a.json:1"] == SWAP_UPI
     assert server.get("/page/blotters").status == 405
@@ -120,7 +118,11 @@ def test_a_call_that_cannot_be_used_is_refused_with_the_reason(server, body, rea
 def test_a_profile_is_read_in_the_encoding_that_it_was_saved_in(server):
     saved = base64.b64encode('[columns]\r\n"Währung" = "Ccy"\r\n'.encode("utf-16")).decode()
     (entry,) = edit(server, saved=saved).json["entries"]
-    assert entry == {"place": ["columns", "Währung"], "about": 'The column "Währung"', "says": "Ccy"}
+    assert entry == {
+        "place": ["columns", "Währung"],
+        "about": 'The column "Währung"',
+        "says": "Ccy",
+    }
 
 
 def test_a_mistake_in_a_profile_has_its_line_and_a_wrong_answer_has_none(server):

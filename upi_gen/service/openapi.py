@@ -63,9 +63,7 @@ def _get_record() -> Json:
         record=_ref("Record"),
         notices=_ref("Problems"),
     )
-    upi = _parameter(
-        "upi", "A stored UPI or OTC ISIN.", _TEXT, required=True
-    ) | {"in": "path"}
+    upi = _parameter("upi", "A stored UPI or OTC ISIN.", _TEXT, required=True) | {"in": "path"}
     return _operation(
         "getRecord", "A stored record", [upi, _TOTV, _CONTEXT], _reply("Found.", found)
     )

@@ -105,7 +105,7 @@ def test_every_sheet_is_checked_and_a_cell_stays_text_in_a_narrow_window(page):
 
 
 def test_a_dropped_file_is_read_by_the_controls_that_its_warnings_name(page):
-    content = "Сделка,Вид,Пара,Расчёт\n1,FX Fwd,EUR/USD,Physical\n".encode("cp1251")  # noqa: RUF001
+    content = "Сделка,Вид,Пара,Расчёт\n1,FX Fwd,EUR/USD,Physical\n".encode("cp1251")
     dropped = page.evaluate_handle(
         """(bytes) => {
             const transfer = new DataTransfer();
@@ -118,7 +118,7 @@ def test_a_dropped_file_is_read_by_the_controls_that_its_warnings_name(page):
     expect(page.locator("#warnings")).to_contain_text("choose its Encoding under Settings")
     page.get_by_role("tab", name="Settings").click()
     page.get_by_label("Encoding").select_option("cp1251")
-    expect(page.locator("#warnings p")).to_have_text(re.compile("no column names the product"))
+    expect(page.locator("#warnings p")).to_have_text([re.compile("no column names the product")])
     page.get_by_role("tab", name="Columns").click()
     press(page, "Read as Product")
     expect(page.locator("#warnings")).to_be_hidden()

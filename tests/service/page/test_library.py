@@ -41,9 +41,9 @@ def test_each_value_of_a_hit_has_its_label(page):
         [
             "Notional Currency EUR",
             "Reference Rate EUR-EURIBOR",
-            "Reference Rate Term 6 MNTH",
+            "Reference Rate Term 6 MNTH (Months)",
             "Notional Schedule Constant",
-            "Delivery Type PHYS",
+            "Delivery Type PHYS (Physical)",
         ]
     )
 

@@ -44,6 +44,7 @@ export function filterBy(kind, value, { reveal = false } = {}) {
 }
 
 function draw() {
+  if (!report) return;
   const fits = (answer) => ([kind, value]) =>
     kind === "question" ? answer.questions.includes(value.id) : GROUPS[kind](answer, catalog) === value;
   const kept = report.answers.map((answer) => Object.entries(filters).every(fits(answer)));
