@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from codegen.composition import Composer
 from codegen.examples import read_examples
 from codegen.market.modules import render_market
+from codegen.market.reports import render_reports
 from codegen.pages import render_pages
 from codegen.render.codes import render_codes
 from codegen.render.messages import render_messages
@@ -50,6 +51,7 @@ def render(root: Path) -> dict[str, str]:
     files["upi_gen/codes/labels.py"] = render_labels(root / "spec", spec)
     market = render_market(root / "spec", spec)
     files |= {f"upi_gen/codes/market/{name}": text for name, text in market}
+    files["upi_gen/codes/auth030.py"] = render_reports(root / "spec", spec)
     products = dict(render_products(composer, spec))
     products |= render_starters(spec, read_examples(composer.folder, spec).values())
     files |= {f"upi_gen/products/{name}": text for name, text in products.items()}

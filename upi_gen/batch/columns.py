@@ -25,7 +25,9 @@ class Layout:
 
     def __init__(self, plans: Sequence[Plan], report: Answers, *, has_json: bool = False) -> None:
         self._ours = report.own_headings
-        self.has_source = has_json or len(plans) > 1
+        self.has_source = (
+            has_json or len(plans) > 1 or any(each.identity is not None for each in plans)
+        )
         self.headings = [_SOURCE] if self.has_source else []
         self._known: dict[tuple[str, int], int] = {}
         self.places = {plan.number: self._add(plan.headings) for plan in plans}

@@ -128,7 +128,8 @@ class Files(ExitStack):
                 yield row
         except FileError as error:
             line: int = getattr(error, "line", 0)
-            if not (line or file.has_company or isinstance(error, UnpackingError)):
+            breaks_off = count and (line or isinstance(error, UnpackingError))
+            if not (breaks_off or file.has_company):
                 raise
             cause = _cause(file, error).removeprefix(f"{line}: ")
             if not line:

@@ -6,6 +6,9 @@ from contextlib import contextmanager
 from upi_gen.formats.inputs import Input
 from upi_gen.formats.sheets import Search, Sheet
 
+_ENVELOPE = 65_536
+"""How many bytes an envelope may have before it names what it holds."""
+
 
 @contextmanager
 def open_sheets(
@@ -39,9 +42,12 @@ def open_sheets(
 
 def _read_xml(file: Input, search: Search) -> Sheet:
     """The root's name and namespace say which reader it is for."""
+    from upi_gen.formats.auth030.reader import is_iso_20022, read_reports
+    from upi_gen.formats.fpml.reader import read_fpml
     from upi_gen.formats.xml.reader import Document
 
+    start = file.start(_ENVELOPE)
     document = Document(file.stream, file.name)
-    from upi_gen.formats.fpml.reader import read_fpml
-
+    if is_iso_20022(document, start):
+        return read_reports(document, search.warn)
     return read_fpml(document)  # FpML may be inside an envelope of any name.

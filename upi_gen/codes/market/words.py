@@ -149,6 +149,8 @@ WORDS: dict[str, Means] = {
     "overnightindexswap": (("AssetClass", "Rates"), ("InstrumentType", "Swap"), ("ois", "")),
     "overnightindexedswap": (("AssetClass", "Rates"), ("InstrumentType", "Swap"), ("ois", "")),
     "overnightswap": (("AssetClass", "Rates"), ("InstrumentType", "Swap"), ("ois", "")),
+    "notois": (("not-ois", ""),),
+    "nonois": (("not-ois", ""),),
     "xccy": (("AssetClass", "Rates"), ("InstrumentType", "Swap"), ("cross-currency", "")),
     "xcs": (("AssetClass", "Rates"), ("InstrumentType", "Swap"), ("cross-currency", "")),
     "ccs": (("AssetClass", "Rates"), ("InstrumentType", "Swap"), ("cross-currency", "")),
@@ -240,7 +242,9 @@ WORDS: dict[str, Means] = {
     "amortising": (("NotionalSchedule", "Amortizing"),),
     "amort": (("NotionalSchedule", "Amortizing"),),
     "accreting": (("NotionalSchedule", "Accreting"),),
+    "constantnotional": (("NotionalSchedule", "Constant"),),
     "rollercoaster": (("NotionalSchedule", "Custom"),),
+    "customnotional": (("NotionalSchedule", "Custom"),),
     "fra": (("AssetClass", "Rates"), ("InstrumentType", "Forward"), ("fra", "")),
     "fras": (("AssetClass", "Rates"), ("InstrumentType", "Forward"), ("fra", "")),
     "forwardrateagreement": (("AssetClass", "Rates"), ("InstrumentType", "Forward"), ("fra", "")),
@@ -290,6 +294,15 @@ WORDS: dict[str, Means] = {
     "apo": (("InstrumentType", "Option"), ("ValuationMethodorTrigger", "Asian")),
     "asia": (("InstrumentType", "Option"), ("ValuationMethodorTrigger", "Asian")),
     "lookback": (("InstrumentType", "Option"), ("ValuationMethodorTrigger", "Lookback")),
+    "pathdependent": (
+        ("InstrumentType", "Option"),
+        ("ValuationMethodorTrigger", "Other Path Dependent"),
+    ),
+    "otherpathdependent": (
+        ("InstrumentType", "Option"),
+        ("ValuationMethodorTrigger", "Other Path Dependent"),
+    ),
+    "otherpayoff": (("InstrumentType", "Option"), ("ValuationMethodorTrigger", "Other")),
     "barrier": (("InstrumentType", "Option"), ("ValuationMethodorTrigger", "Barrier")),
     "singlebarrier": (("InstrumentType", "Option"), ("ValuationMethodorTrigger", "Barrier")),
     "doublebarrier": (("InstrumentType", "Option"), ("ValuationMethodorTrigger", "Barrier")),
@@ -557,6 +570,7 @@ WORDS: dict[str, Means] = {
     "tranche": (("AssetClass", "Credit"), ("index", ""), ("tranche", "")),
     "indextranche": (("AssetClass", "Credit"), ("index", ""), ("tranche", "")),
     "tranched": (("AssetClass", "Credit"), ("index", ""), ("tranche", "")),
+    "untranched": (("untranched", ""),),
     "corporate": (("UnderlyingIssuerType", "Corporate"),),
     "corp": (("UnderlyingIssuerType", "Corporate"),),
     "sovereign": (("UnderlyingIssuerType", "Sovereign"),),
@@ -658,6 +672,8 @@ WORDS: dict[str, Means] = {
     "future": (("listed", ""),),
     "futures": (("listed", ""),),
     "futr": (("listed", ""),),
+    "exchangetraded": (("listed", ""),),
+    "etd": (("listed", ""),),
     "generic": (("generic", ""),),
     "genericproduct": (("generic", ""),),
     "securitypurchase": (("security", ""),),
@@ -890,6 +906,7 @@ TRAITS = {
         ("Credit.Swap.Index_Tranche", "Credit.Option.Index_Swaption", "*.Non_Standard", "Other.*"),
         "",
     ),
+    "untranched": Trait(("*", "-Credit.Swap.Index_Tranche"), ""),
     "cds": Trait(("Credit.*", "-Credit.Swap.Total_Return_Swap", "Other.*"), ""),
     "corporate": Trait(("*", "-Credit.Swap.Sovereign", "-Credit.Swap.Municipal"), ""),
     "sovereign": Trait(("*", "-Credit.Swap.Corporate", "-Credit.Swap.Municipal"), ""),
@@ -939,7 +956,10 @@ TRAITS = {
     "not-a-derivative": Trait(
         (), "A deposit, a loan, a repo or a plain payment is not a derivative, and has no UPI"
     ),
-    "listed": Trait((), "A future is traded on an exchange, and has an ISIN in place of a UPI"),
+    "listed": Trait(
+        (),
+        "A future or a listed option is traded on an exchange, and has an ISIN in place of a UPI",
+    ),
     "generic": Trait((), "A generic product states too few terms to tell its UPI"),
     "security": Trait(
         (), "A purchase or sale of a security is not an OTC derivative, and has no UPI"
