@@ -63,6 +63,16 @@ def issued(dsb):
     return [json.loads(line) for line in lines]
 
 
+@pytest.fixture(scope="session")
+def issued_library(dsb, tmp_path_factory):
+    """The path of a library that holds the issued records."""
+    from tests.support.commands import invoke
+
+    path = tmp_path_factory.mktemp("issued") / "dsb.db"
+    assert invoke("import", "--library", path, dsb / "issued" / "records.jsonl").exit_code == 0
+    return path
+
+
 @pytest.fixture
 def shelf(tmp_path):
     """An empty library."""

@@ -7,10 +7,11 @@ from upi_gen.batch.checker import Rows
 from upi_gen.batch.job import Job
 from upi_gen.batch.wording import counted
 from upi_gen.pipeline.answers import Resolver
+from upi_gen.problems import quote
 from upi_gen.trades.answers import Checked
 from upi_gen.trades.cells import content
-from upi_gen.trades.headings import heading_key
-from upi_gen.trades.profiles.guesses import guess_heading
+from upi_gen.trades.headings import PRODUCT, heading_key
+from upi_gen.trades.profiles.guesses import guess_heading, may_name_products
 from upi_gen.trades.profiles.writing import Draft
 from upi_gen.trades.questions import Question
 
@@ -68,18 +69,28 @@ def draft_profile(job: Job, resolver: Resolver, text: str) -> tuple[str, int]:
         draft.offer_conventions(
             f"The market's conventions alone would answer {counted(answerable, 'trade')}."
         )
-    is_blind = any(
-        each.field == "Product" or (not each.when[1:] and not each.suggestion)
-        for each, _ in questions
-    )
     for heading, samples, guess in columns if questions else ():
-        if guess or is_blind:
-            shown = ", ".join(samples[:3])
-            draft.offer_column(heading, guess, f"This column is not read. It holds {shown}")
-    added = sum(
-        draft.offer(question, _remarks(question, count)) for question, count in _in_order(questions)
-    )
+        if guess:
+            remark = f"This column is not read. It holds {', '.join(samples[:3])}"
+            draft.offer_column(heading, guess, remark)
+    added = 0
+    for question, count in _in_order(questions):
+        codes = _own_codes(columns) if question.field == PRODUCT else []
+        for each in codes or [question]:
+            added += draft.offer(each, [each.text] if codes else _remarks(question, count))
     return draft.text, added
+
+
+def _own_codes(columns: Sequence[Unread]) -> list[Question]:
+    """For trades that name no product: what each value means, in a column that may be doing so."""
+    return [
+        Question(
+            f"If {heading} names the product: which is {quote(cell)}?", heading=heading, cell=cell
+        )
+        for heading, samples, guess in columns
+        if not guess and may_name_products(heading, samples)
+        for cell in samples
+    ]
 
 
 def _in_order(questions: Sequence[tuple[Question, int]]) -> list[tuple[Question, int]]:

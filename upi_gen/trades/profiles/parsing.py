@@ -12,9 +12,18 @@ from upi_gen.pipeline.catalog import name_meant
 from upi_gen.pipeline.rate_names import rate_named
 from upi_gen.problems import json_type, quote
 from upi_gen.products import PRODUCTS
-from upi_gen.trades.cells import either
-from upi_gen.trades.headings import PRODUCT, UNIT, VALUE, heading_key, meaning_of, near_fields
-from upi_gen.trades.market.commodities import leaves_under
+from upi_gen.products.lists import ALL_RATES, COMMODITY_PRICES, CREDIT_INDICES
+from upi_gen.trades.cells import either, words_of
+from upi_gen.trades.headings import (
+    A_SLIP,
+    PRODUCT,
+    UNIT,
+    VALUE,
+    heading_key,
+    meaning_of,
+    near_fields,
+)
+from upi_gen.trades.market.commodities import LEVELS, leaves_under, usual_price
 from upi_gen.trades.market.currencies import currency_named, onshore
 from upi_gen.trades.market.facts import SECOND
 from upi_gen.trades.market.placing import fact_named
@@ -46,6 +55,31 @@ def parse_profile(text: str, name: str) -> Profile:
         curly = ". Use straight quotes" * bool(re.search("[\u201c\u201d]", text))
         raise ProfileError(f"{place}: this is not TOML: {error}{curly}") from None
     return _Parser(text, name).profile(document)
+
+
+def _with_whole_places(values: dict[str, str]) -> dict[str, str]:
+    """The levels of the commodity tree are assumed together."""
+    for prefix, suffix in (("", ""), ("Other", SECOND)):
+        levels = [values.pop(prefix + level, "") for level in LEVELS]
+        if given := list(filter(None, levels)):
+            path = " ".join(given)
+            values["Commodity Class" + suffix] = path if leaves_under(path) else given[-1]
+    return values
+
+
+def _misspelt(text: str) -> str | None:
+    """The listed underlier that a text is one slip away from. Any other text may be an ID."""
+    from difflib import get_close_matches
+
+    lists = ALL_RATES, CREDIT_INDICES, COMMODITY_PRICES
+    if (
+        any(words_of(kind).meanings(text) for kind in lists)
+        or rate_named(text)
+        or usual_price(text)
+    ):
+        return None
+    names = [name for kind in lists for name in kind.values]
+    return next(iter(get_close_matches(text, names, n=1, cutoff=A_SLIP)), None)
 
 
 class _Parser:
@@ -127,7 +161,7 @@ class _Parser:
             when[name] = tuple(cell_key(self._pattern(key, name, text)) for text in texts)
         self.table = f"default {number}, set"
         values = {}
-        for key, value in self._with_whole_terms(rule["set"]).items():
+        for key, value in _with_whole_places(self._with_whole_terms(rule["set"])).items():
             name = fact_named(key, to_set=True) or self._no_field(key, key)
             values[name] = self._value(key, name, value or self._fail(key, f"{key} is empty"))
         reason = rule.get("reason", "The profile's default for such trades")
@@ -143,7 +177,14 @@ class _Parser:
 
     def _pattern(self, key: str, name: str, text: str) -> str:
         if name != PRODUCT:
-            return text if "*" in text or not text else onshore(self._value(key, name, text))
+            return (
+                text
+                if "*" in text
+                or not text
+                or name.endswith(("ID", "Index", "Index 2"))
+                or name.startswith("Commodity")
+                else onshore(self._value(key, name, text))
+            )
         pattern = name_meant(text) or text
         if not any(fnmatchcase(each.casefold(), pattern.casefold()) for each in PRODUCTS):
             hint = (
@@ -163,6 +204,8 @@ class _Parser:
             value = currency_named(text)
         elif name.startswith("Commodity"):
             value = text if leaves_under(text) else None
+        elif name.endswith("UnderlierID") and (near := _misspelt(text)):
+            value, hint = None, f"Did you mean {quote(near)}?"
         elif name == "Float Index":
             value = text if rate_named(text) else None
         elif field and field.kind in ("words", "hint"):
