@@ -43,15 +43,7 @@ def test_every_product_comes_back_from_one_flattened_export(shelf, records):
     assert json.dumps(shelf.held(), sort_keys=True) == json.dumps(records, sort_keys=True)
 
 
-def is_odd_basket(record):
-    """A row cannot yet state a basket under an asset type that also takes a single underlier."""
-    attributes = record["Attributes"]
-    is_basket = "Basket" in attributes.get("Underlying", {}).values()
-    return is_basket and "UnderlyingAssetType" in attributes
-
-
 def test_an_export_that_imports_also_resolves_to_its_own_upis(shelf, records):
-    records = {upi: each for upi, each in records.items() if not is_odd_basket(each)}
     export = write_csv(shelf.folder / "export.csv", map(flat, records.values()))
     shelf.load(export)
     given = answers(run("resolve", export, "--library", shelf.path, "--format", "jsonl"))

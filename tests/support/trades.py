@@ -33,7 +33,7 @@ def check(text, profile=None, reference=None):
 
 
 def summary(checked):
-    """An answer's product and the values of its record's attributes, in their alphabetical order."""
+    """An answer's product and the values of its record's attributes, in alphabetical order."""
     assert checked.answer.record, checked.answer.problems
     return f"{checked.product} {', '.join(sorted(_values(checked.answer.record['Attributes'])))}"
 

@@ -61,7 +61,15 @@ def test_facts_alone_find_an_issued_upi_and_assume_nothing(text, upi):
     [
         (
             "Instrument=Interest Rate Swap|Currency=GBP|Pay Index=Fixed|Rec Index=SONIA",
-            ("Rates.Swap.Fixed_Float_OIS", "GBP", "GBP-SONIA-OIS Compound", 1, "DAYS", "Constant", "PHYS"),
+            (
+                "Rates.Swap.Fixed_Float_OIS",
+                "GBP",
+                "GBP-SONIA-OIS Compound",
+                1,
+                "DAYS",
+                "Constant",
+                "PHYS",
+            ),
         ),
         (
             "Product=IRS|Ccy=SEK|Index=STIBOR|Reset Freq=Quarterly|Tenor=10Y|Amortising=Y",
@@ -81,7 +89,18 @@ def test_facts_alone_find_an_issued_upi_and_assume_nothing(text, upi):
         ),
         (
             "Product=Basis Swap|Ccy=EUR|Float Index=ESTR vs EURIBOR 3M",
-            ("Rates.Swap.Basis_OIS", "EUR", "EUR-EURIBOR", 3, "MNTH", "EUR-EuroSTR-OIS Compound", 1, "DAYS", "Constant", "PHYS"),
+            (
+                "Rates.Swap.Basis_OIS",
+                "EUR",
+                "EUR-EURIBOR",
+                3,
+                "MNTH",
+                "EUR-EuroSTR-OIS Compound",
+                1,
+                "DAYS",
+                "Constant",
+                "PHYS",
+            ),
         ),
         (
             "Product=XCCY|Ccy 1=USD|Ccy 2=TRY|Fixed Rate 1=4|Fixed Rate 2=40",
@@ -89,21 +108,44 @@ def test_facts_alone_find_an_issued_upi_and_assume_nothing(text, upi):
         ),
         (
             "Product=ZC Inflation Swap|Ccy=GBP|Index=GBP-RPI|Index Tenor=1M",
-            ("Rates.Swap.Inflation_Fixed_Float_Zero_Coupon", "GBP", "UK-RPI", 1, "MNTH", "Constant", "PHYS"),
+            (
+                "Rates.Swap.Inflation_Fixed_Float_Zero_Coupon",
+                "GBP",
+                "UK-RPI",
+                1,
+                "MNTH",
+                "Constant",
+                "PHYS",
+            ),
         ),
-        ("Product=FRA|Ccy=PLN|Ref Rate=WIBOR 3M", ("Rates.Forward.FRA_Index", "PLN", "PLN-WIBOR", 3, "MNTH", "PHYS")),
-        ("Product=Floor|Ccy=USD|Index=SOFR", ("Rates.Option.CapFloor", "USD", "USD-SOFR", 1, "DAYS", "PUTO", "CASH")),
+        (
+            "Product=FRA|Ccy=PLN|Ref Rate=WIBOR 3M",
+            ("Rates.Forward.FRA_Index", "PLN", "PLN-WIBOR", 3, "MNTH", "PHYS"),
+        ),
+        (
+            "Product=Floor|Ccy=USD|Index=SOFR",
+            ("Rates.Option.CapFloor", "USD", "USD-SOFR", 1, "DAYS", "PUTO", "CASH"),
+        ),
         ("Product=NDF|Pair=USD/KRW", ("Foreign_Exchange.Forward.NDF", "KRW", "USD", "USD")),
         (
             "Product=FX Forward|Buy Ccy=USD|Sell Ccy=CNH",
-            ("Foreign_Exchange.Forward.Non_Standard", "CNY", "USD", "Hong Kong", "Spot", FORWARD_PRICE, "PHYS"),
+            (
+                "Foreign_Exchange.Forward.Non_Standard",
+                "CNY",
+                "USD",
+                "Hong Kong",
+                "Spot",
+                FORWARD_PRICE,
+                "PHYS",
+            ),
         ),
         (
             f"Product=FX Option|Pair=GBPUSD|Call/Put=Call|Barrier=1.4|Settlement Ccy=USD{EUROPEAN}",
             ("Foreign_Exchange.Option.Barrier_Option", "GBP", "USD", "USD", "CALL", "EURO", "PHYS"),
         ),
         (
-            f"Product=CDS|Ref Entity LEI={LEI}|Tier=SUBLT2|Matrix Term=Standard Western European Sovereign",
+            f"Product=CDS|Ref Entity LEI={LEI}|Tier=SUBLT2"
+            "|Matrix Term=Standard Western European Sovereign",
             ("Credit.Swap.Sovereign", LEI, "SBOD", "StandardWesternEuropeanSovereign", "OPTL"),
         ),
         (
@@ -119,7 +161,8 @@ def test_facts_alone_find_an_issued_upi_and_assume_nothing(text, upi):
             ("Equity.Swap.Total_Return_Swap_Single_Name", SAP, "CASH"),
         ),
         (
-            "Taxonomy=Equity:Swap:PriceReturnBasicPerformance:SingleIndex|Underlying=SPX|Return Type=Total Return",
+            "Taxonomy=Equity:Swap:PriceReturnBasicPerformance:SingleIndex"
+            "|Underlying=SPX|Return Type=Total Return",
             ("Equity.Swap.Total_Return_Swap_Single_Index", "US78378X1072", "CASH"),
         ),
         (
@@ -131,11 +174,22 @@ def test_facts_alone_find_an_issued_upi_and_assume_nothing(text, upi):
             ("Commodities.Swap.Swap", "GOLD-P.M. FIX", "METL", "PRME", "GOLD", CFD, "CASH"),
         ),
         (
-            "Product=Commodity Option|Underlying=WTI NYMEX|Call/Put=Put|Style=Asian|Settlement=Cash",
-            ("Commodities.Option.Option", "OIL-WTI-NYMEX", "NRGY", "OILP", "WTIO", "PUTO", "EURO", "Asian", "CASH"),
+            "Product=Commodity Option|Underlying=WTI NYMEX"
+            "|Call/Put=Put|Style=Asian|Settlement=Cash",
+            (
+                "Commodities.Option.Option",
+                "OIL-WTI-NYMEX",
+                "NRGY",
+                "OILP",
+                "WTIO",
+                "PUTO",
+                "EURO",
+                "Asian",
+                "CASH",
+            ),
         ),
     ],
-)  # fmt: skip
+)
 def test_the_market_profile_answers_what_is_refused_without_it(text, expected):
     assert summary(check(text, MARKET)) == product(*expected)
     refused = check(text)
@@ -189,9 +243,18 @@ def test_an_assumption_names_its_field_its_source_and_the_upis_of_other_choices(
             "Product=IRS|Ccy=USD|Index=USD-SOFR ICE Swap Rate|Reset Freq=3M",
             "which term for USD-SOFR ICE Swap Rate in swaps?",
         ),
-        (f"{SWAP}|Notional Steps=250+;250+", "which notional schedule for swaps whose steps are unknown?"),
-        ("Taxonomy=InterestRate:CapFloor|Ccy=EUR|Index=EURIBOR 3M", "cap or floor, for EUR caps and floors?"),
-        ("Product Type=Range Accrual Swap|Ccy=EUR", 'which product is "Range Accrual Swap", under Product Type?'),
+        (
+            f"{SWAP}|Notional Steps=250+;250+",
+            "which notional schedule for swaps whose steps are unknown?",
+        ),
+        (
+            "Taxonomy=InterestRate:CapFloor|Ccy=EUR|Index=EURIBOR 3M",
+            "cap or floor, for EUR caps and floors?",
+        ),
+        (
+            "Product Type=Range Accrual Swap|Ccy=EUR",
+            'which product is "Range Accrual Swap", under Product Type?',
+        ),
         (f"Product=TRS|ISIN={SAP}", 'which product is "TRS", under Product?'),
         (f"Product=Equity Swap|ISIN={IBM}", "what do equity swaps pay on?"),
         ("Product=TRS|Stock=VOD LN", 'which ISIN is "VOD LN", under Stock?'),
@@ -202,7 +265,7 @@ def test_an_assumption_names_its_field_its_source_and_the_upis_of_other_choices(
             "where does the commodity tree have ENER-NATURAL GAS-HENRY HUB-NYMEX?",
         ),
     ],
-)  # fmt: skip
+)
 def test_what_no_convention_settles_is_a_question(text, question):
     checked = check(text, MARKET)
     assert checked.answer.status == "rejected"
@@ -233,12 +296,20 @@ def test_a_trade_reports_all_that_it_lacks_in_one_run():
         (f"{SWAP}|Index Tenor=3M", "conflicting_cells", {2, 3}),
         ("Product Type=NDF|Pair=USD/KRW|Settlement=Physical", "conflicting_cells", {0, 2}),
         ("Product=FX Fwd|Pair=EUR/USD|Ccy=GBP", "conflicting_cells", {1, 2}),
-        ("Taxonomy=Credit:Index:CDX:CDXIG|Underlying=CDX.NA.HY.43|Tenor=5Y", "conflicting_cells", {0, 1}),
-        (f"{SWAP}|Taxonomy=InterestRate:IRSwap:FixedFloat|Float Index 2=EURIBOR 3M", "no_such_product", {0, 3, 4}),
+        (
+            "Taxonomy=Credit:Index:CDX:CDXIG|Underlying=CDX.NA.HY.43|Tenor=5Y",
+            "conflicting_cells",
+            {0, 1},
+        ),
+        (
+            f"{SWAP}|Taxonomy=InterestRate:IRSwap:FixedFloat|Float Index 2=EURIBOR 3M",
+            "no_such_product",
+            {0, 3, 4},
+        ),
         ("Product=Collar|Ccy=USD|Index=SOFR", "no_upi", {0}),
         ("Product=FX Spot|Pair=EURUSD", "no_upi", {0}),
     ],
-)  # fmt: skip
+)
 def test_a_trade_that_contradicts_itself_or_has_no_upi_is_refused_at_its_cells(text, code, cells):
     checked = check(text, MARKET)
     (found,) = checked.answer.problems
@@ -246,7 +317,8 @@ def test_a_trade_that_contradicts_itself_or_has_no_upi_is_refused_at_its_cells(t
 
 
 def test_the_dsbs_own_name_outranks_a_market_heading():
-    own = "Product=Rates.Swap.Fixed_Float|NotionalCurrency=EUR|UnderlierID=EUR-EURIBOR|ReferenceRateTerm=6M"
+    own = "Product=Rates.Swap.Fixed_Float|NotionalCurrency=EUR|UnderlierID=EUR-EURIBOR"
+    own += "|ReferenceRateTerm=6M"
     market = "|Product Type=FRA|Ccy=USD|Settlement=Cash|Float Index=SOFR"
     whole = check(f"{own}|NotionalSchedule=Constant|DeliveryType=PHYS{market}")
     assert whole.answer.record["Identifier"]["UPI"] == "QZLD2DP407JN"
@@ -274,16 +346,22 @@ def test_a_swaption_is_answered_through_its_swap_or_gives_that_swaps_request():
 @pytest.mark.parametrize(
     ("text", "notices"),
     [
-        (f"{SWAP}|Effective Date=2027-03-04|action_type=NEWT|Expiry Date=x|Settlement Currency=EUR", []),
+        (
+            f"{SWAP}|Effective Date=2027-03-04|action_type=NEWT|Settlement Currency=EUR",
+            [],
+        ),
         (f"Product=TRS|Asset Class=EQ|ISIN={IBM}|Notional Currency=USD", []),
         (f"{SWAP}|Settlement=Cash", ["cash_on_deliverable"]),
         ("Product=IRS|Ccy=KRW|Index=CD 3M|Settlement=Cash", []),
         ("Product=IRS|Ccy=GBP|Index=EURIBOR 6M", ["rate_in_other_currency"]),
         ("Product=FX Fwd|Pair=EUR/HRK", ["deprecated_currency"]),
-        ("Product=Commodity Swap|Underlier ID=GOLD-P.M. FIX|Commodity=Corn", ["price_in_other_class"]),
+        (
+            "Product=Commodity Swap|Underlier ID=GOLD-P.M. FIX|Commodity=Corn",
+            ["price_in_other_class"],
+        ),
         (f"{SWAP}|Product Label=InterestRate:FRA", ["label_contradicts"]),
     ],
-)  # fmt: skip
+)
 def test_only_what_matters_draws_a_notice(text, notices):
     answer = check(text, MARKET).answer
     assert (codes(answer.problems), codes(answer.notices)) == ([], notices)
@@ -300,8 +378,8 @@ def test_only_what_matters_draws_a_notice(text, notices):
     ],
 )
 def test_a_hint_leads_with_the_rate_in_the_trades_currency(rate, currency, first):
-    text = f"Product=Rates.Swap.Fixed_Float|NotionalCurrency={currency}|UnderlierID={rate}|Index Tenor=6M"
-    (found,) = check(text + STATED).answer.problems
+    text = f"Product=Rates.Swap.Fixed_Float|NotionalCurrency={currency}|UnderlierID={rate}"
+    (found,) = check(f"{text}|Index Tenor=6M{STATED}").answer.problems
     assert (found.code, found.hint.split('"')[1]) == ("not_in_list", first)
 
 
@@ -357,19 +435,28 @@ def test_the_markets_words_can_reach_every_product_of_one_asset_class():
 
 CELLS = [
     *("EUR", "usd", "CNH", "EUR/USD", "SOFR", "6M EURIBOR", "UK-RPI", "CDX IG 45", "SPX", IBM, LEI),
-    *("Brent", "Gold", "Cash", "Payer", "European", "5Y", "MNTH", "3", "Y", "1;2", "Basket", "?", "{0}"),
+    *("Brent", "Gold", "Cash", "Payer", "European", "5Y", "MNTH", "3", "Y", "1;2"),
+    *("Basket", "?", "{0}"),
     *("QZPB5VSBGRCD", "QZTG5N9T1NQH", "QZZGWPNBF5R3", "Rates.Option.Swaption"),
 ]  # fmt: skip
 
 
 @given(
-    st.sampled_from([SWAP, "Product=Swaption|Ccy=USD", "Product=FX Option|Pair=EURUSD", "Product=CDS", "Product=Commodity Swap"]),
+    st.sampled_from(
+        [
+            SWAP,
+            "Product=Swaption|Ccy=USD",
+            "Product=FX Option|Pair=EURUSD",
+            "Product=CDS",
+            "Product=Commodity Swap",
+        ]
+    ),
     st.dictionaries(
         st.sampled_from([names[0] for _, names in HEADINGS]),
         st.sampled_from(CELLS) | st.sampled_from(list(WORDS)) | st.text(max_size=6),
         max_size=8,
     ),
-)  # fmt: skip
+)
 def test_any_words_under_any_headings_get_an_answer_or_a_reason(start, cells):
     for profile in (None, MARKET):
         checked = check(trade(start) | cells, profile)

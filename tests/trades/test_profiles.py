@@ -101,15 +101,24 @@ def test_a_profile_with_no_conventions_assumes_only_its_defaults():
         ('[values."Deal Code"]\n"A" = "?"', 2, "put your answer"),
         ('[values.X]\n"A" = { Delivery = "CSH" }', 2, 'Did you mean "CASH"'),
         ('[defaults]\nset = { Delivery = "CASH" }', 1, "two brackets"),
-        ('[[defaults]]\nset = { OIS = "no" }\n[[defaults]]\nwhen = { NotionalCurency = "KRW" }\nset = { OIS = "no" }', 4, "NotionalCurrency"),
-        ('[[defaults]]\nwhen = { Product = "Rate.Swop.*" }\nset = { OIS = "no" }', 2, "no product is"),
+        (
+            '[[defaults]]\nset = { OIS = "no" }\n[[defaults]]'
+            '\nwhen = { NotionalCurency = "KRW" }\nset = { OIS = "no" }',
+            4,
+            "NotionalCurrency",
+        ),
+        (
+            '[[defaults]]\nwhen = { Product = "Rate.Swop.*" }\nset = { OIS = "no" }',
+            2,
+            "no product is",
+        ),
         ('[[defaults]]\nwhen = { Ccy = "KWR" }\nset = { OIS = "no" }', 2, '"KWR" is not a value'),
         ('[[defaults]]\nwhen = { Ccy = "KRW" }', 1, "sets nothing"),
         ('[[defaults]]\nset = { UnderlierID = "EUR-EURIBR" }', 2, 'Did you mean "EUR-EURIBOR"'),
         ('[[defaults]]\nset = { ReferenceRateTerm = "soon" }', 2, '"3M"'),
         ("\n\nconventions = \u201cmarket\u201d", 3, "straight quotes"),
     ],
-)  # fmt: skip
+)
 def test_a_mistake_is_named_with_its_line(text, line, words):
     with pytest.raises(ProfileError, match=f"^firm.toml:{line}: ") as caught:
         parse_profile(text, "firm.toml")

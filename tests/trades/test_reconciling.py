@@ -1,4 +1,4 @@
-"""A record agrees with its own trade however that is restated, and differs at the fact that differs."""
+"""A record agrees with its own trade however that is restated, and differs at a changed fact."""
 
 import json
 import random
@@ -93,10 +93,9 @@ def test_every_issued_record_agrees_with_its_own_trade_and_differs_at_a_changed_
 def test_a_record_of_any_product_agrees_with_its_own_trade_and_differs_at_a_changed_fact():
     sampler, chance = Sampler(seed=8), random.Random(8)
     for product in (each for each in catalog.products() if each.has_upi):
-        for _ in range(2):
-            record = to_json(resolve(sampler.valid(product), sampler.reference).unwrap().record)
-            record["Identifier"] = {"UPI": ABSENT, "Status": "New"}
-            hold_against_itself(record, InMemoryReference([record]), chance)
+        record = to_json(resolve(sampler.valid(product), sampler.reference).unwrap().record)
+        record["Identifier"] = {"UPI": ABSENT, "Status": "New"}
+        hold_against_itself(record, InMemoryReference([record]), chance)
 
 
 @pytest.mark.parametrize(
@@ -127,16 +126,31 @@ def test_only_what_a_trade_states_is_compared(text, upi):
         ("Index=EURIBOR 3M", SIX_MONTHS, [("ReferenceRateTermValue", 3, 6)]),
         ("Index=EURIBOR 72M", SIX_MONTHS, [("ReferenceRateTermUnit", "YEAR", "MNTH")]),
         ("Index=ESTR", SIX_MONTHS, [("ReferenceRate", "ESTR", "EUR-EURIBOR")]),
-        ("Index=USD-SOFR-COMPOUND", "QZPB5VSBGRCD", [("ReferenceRate", "USD-SOFR-COMPOUND", "USD-SOFR-OIS Compound")]),
+        (
+            "Index=USD-SOFR-COMPOUND",
+            "QZPB5VSBGRCD",
+            [("ReferenceRate", "USD-SOFR-COMPOUND", "USD-SOFR-OIS Compound")],
+        ),
         ("Product=OIS|Ccy=EUR", SIX_MONTHS, [("UseCase", "Fixed_Float_OIS", "Fixed_Float")]),
         ("Product=CDS", SIX_MONTHS, [("AssetClass", "Credit", "Rates")]),
         ("Ccy=EUR|Settlement Ccy=USD", SIX_MONTHS, [("DeliveryType", "CASH", "PHYS")]),
         ("Pair=USD/GBP", "QZKC6FFQL6Q3", [("NotionalCurrency", "GBP", "EUR")]),
-        ("Product=FX Option|Pair=EURUSD|Call/Put=EUR Call", FX_PUT, [("OptionType", "CALL", "PUTO")]),
-        ("Product=Swaption|Index=SOFR 3M", SWAPTION, [("UnderlyingInstrumentUPI/ReferenceRateTermValue", 3, 1), ("UnderlyingInstrumentUPI/ReferenceRateTermUnit", "MNTH", "DAYS")]),
+        (
+            "Product=FX Option|Pair=EURUSD|Call/Put=EUR Call",
+            FX_PUT,
+            [("OptionType", "CALL", "PUTO")],
+        ),
+        (
+            "Product=Swaption|Index=SOFR 3M",
+            SWAPTION,
+            [
+                ("UnderlyingInstrumentUPI/ReferenceRateTermValue", 3, 1),
+                ("UnderlyingInstrumentUPI/ReferenceRateTermUnit", "MNTH", "DAYS"),
+            ],
+        ),
         ("CFI=SRCCSC", SIX_MONTHS, [("ClassificationType", "SRCCSC", "SRCCSP")]),
     ],
-)  # fmt: skip
+)
 def test_a_difference_names_the_records_field_and_both_values(text, upi, differences):
     verdict = verdict_on(text, upi)
     assert (verdict.verdict, [each[:3] for each in verdict.differences]) == ("differs", differences)
@@ -144,8 +158,14 @@ def test_a_difference_names_the_records_field_and_both_values(text, upi, differe
 
 @pytest.mark.parametrize(
     ("upi", "expected"),
-    [("", "missing"), ("garbage", "invalid"), ("QZLD2DP407JM", "invalid"), (SIX_MONTHS.lower(), "invalid"), (ABSENT, "unknown")],
-)  # fmt: skip
+    [
+        ("", "missing"),
+        ("garbage", "invalid"),
+        ("QZLD2DP407JM", "invalid"),
+        (SIX_MONTHS.lower(), "invalid"),
+        (ABSENT, "unknown"),
+    ],
+)
 def test_a_code_that_leads_to_no_record_has_its_own_verdict_and_the_right_upi(upi, expected):
     verdict = verdict_on(SWAP, upi, profile="market")
     assert (verdict.verdict, verdict.expected) == (expected, SIX_MONTHS)

@@ -11,7 +11,7 @@ from upi_gen.problems import quote
 from upi_gen.trades.answers import Checked
 from upi_gen.trades.cells import content
 from upi_gen.trades.headings import PRODUCT, heading_key
-from upi_gen.trades.profiles.guesses import guess_heading, may_name_products
+from upi_gen.trades.profiles.guesses import guess_heading
 from upi_gen.trades.profiles.writing import Draft
 from upi_gen.trades.questions import Question
 
@@ -88,9 +88,15 @@ def _own_codes(columns: Sequence[Unread]) -> list[Question]:
             f"If {heading} names the product: which is {quote(cell)}?", heading=heading, cell=cell
         )
         for heading, samples, guess in columns
-        if not guess and may_name_products(heading, samples)
+        if not guess and _may_name_products(heading, samples)
         for cell in samples
     ]
+
+
+def _may_name_products(heading: str, samples: Sequence[str]) -> bool:
+    """Whether a column looks like a firm's own short list of its products."""
+    words = ("code", "type", "prod", "instr", "template", "class", "kind", "struct")
+    return len(samples) < _MOST_SAMPLES and any(each in heading.casefold() for each in words)
 
 
 def _in_order(questions: Sequence[tuple[Question, int]]) -> list[tuple[Question, int]]:

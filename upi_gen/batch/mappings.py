@@ -1,6 +1,7 @@
 """Trades that a program holds: as flat mappings, or as the rows of a DataFrame."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from os import PathLike
 from typing import Any, TypeVar
 
@@ -23,6 +24,8 @@ from upi_gen.trades.reconciling.verdicts import Verdict
 from upi_gen.trades.requests import RowReader
 from upi_gen.trades.trade import Trade
 
+_MOST_LAYOUTS = 256
+
 FrameT = TypeVar("FrameT")
 AnyProfile = str | PathLike[str] | Profile | None
 """`"market"`, the path of a TOML file, or what `load_profile` gave."""
@@ -36,7 +39,7 @@ def reconcile(
     The trade's keys are a blotter's headings, and one of them is its UPI's.
     """
     headings, cells = _trade(trade)
-    reader = RowReader(headings, profile=None if profile is None else load_profile(profile))
+    reader = _reader(headings, None if profile is None else load_profile(profile))
     return verdict_of(check_row(reader, Resolver(reference=reference), cells))
 
 
@@ -87,6 +90,11 @@ def resolve_frame(
     return answered
 
 
+@lru_cache(maxsize=_MOST_LAYOUTS)
+def _reader(headings: tuple[str, ...], profile: Profile | None) -> RowReader:
+    return RowReader(headings, profile=profile)
+
+
 def _trade(values: Mapping[str, object]) -> Trade:
     if not isinstance(values, Mapping):
         raise TypeError(f"a trade is a mapping of headings to values, not {type(values).__name__}")
@@ -125,6 +133,3 @@ class _Run:
         plan, checker = self.plan(headings), self._known[headings][1]
         for batch in batched(((0, cells, "") for cells in rows), len):
             yield from (result.cells for result in checker(Rows(plan, batch))[0])
-
-
-_MOST_LAYOUTS = 256

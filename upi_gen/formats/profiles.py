@@ -12,6 +12,7 @@ from upi_gen.trades.profiles.parsing import parse_profile
 
 MARKET_TEXT = f'conventions = "{MARKET}"\n'
 
+_MARKET = Profile(conventions=True)
 _MOST_BYTES = 10_000_000
 
 
@@ -44,4 +45,4 @@ def load_profile(source: str | PathLike[str] | Profile) -> Profile:
     """The profile in a TOML file, or the one called `market`. A mistake raises `ProfileError`."""
     if isinstance(source, Profile):
         return source
-    return parse_profile(profile_text(source), str(source))
+    return _MARKET if source == MARKET else parse_profile(profile_text(source), str(source))

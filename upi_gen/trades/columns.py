@@ -10,7 +10,9 @@ from upi_gen.codes.market.headings import FIELDS
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.trades.cells import content
 from upi_gen.trades.headings import (
+    BASKET,
     PRODUCT,
+    SINGLE,
     UNDERLYING,
     Column,
     Meaning,
@@ -145,8 +147,8 @@ def _say(topic: Topic, cell: Cell, stated: Stated) -> None:
         stated.carried.setdefault(topic.field, cell)
     elif topic.field == "ISIN" and cell.text.startswith("EZ") and not cell.own:
         stated.carried.setdefault("OTC ISIN", cell)
-    elif topic.field == "Underlier" and cell.text.casefold() in ("single", "basket"):
-        if cell.text.casefold() == "basket":
+    elif topic.field == "Underlier" and cell.text.casefold() in (SINGLE, BASKET):
+        if cell.text.casefold() == BASKET:
             stated.statements.append(Statement(Topic(_HINT), cell._replace(own=False)))
     else:
         stated.statements.append(Statement(topic, cell))

@@ -18,6 +18,9 @@ PRODUCT = "Product"
 UNDERLYING = "Underlying"
 """To the DSB it says single or basket, and to the market what the trade is on."""
 
+ASSET_TYPE, CHARACTERISTIC = "UnderlyingAssetType", "UnderlierCharacteristic"
+SINGLE, BASKET = "single", "basket"
+
 VALUE, UNIT, SOURCE = "Value", "Unit", "Source"
 """How the DSB's names end for the two halves of a term, and for the source of an ID."""
 

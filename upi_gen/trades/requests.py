@@ -206,6 +206,7 @@ class RowReader:
                 if (
                     self._is_worth_a_word(column, cell, product, facts, literal)
                     and cell.position not in filling.used
+                    and not any(f"/{cell.text}/" in path for path in filling.places)
                 ):
                     account_for(column, cell, product, filling)
         problems = ({} if literal else facts.problems) | dict.fromkeys(filling.problems, ())

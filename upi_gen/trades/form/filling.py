@@ -9,7 +9,7 @@ from upi_gen.trades import notation
 from upi_gen.trades.cells import UnreadableError, either, words_of
 from upi_gen.trades.form.nodes import Box, Fork, Node, Section, Tagged, places
 from upi_gen.trades.form.sources import Candidate, fits, in_capitals, only_fitting
-from upi_gen.trades.headings import SOURCE, Column
+from upi_gen.trades.headings import ASSET_TYPE, BASKET, CHARACTERISTIC, SINGLE, SOURCE, Column
 from upi_gen.trades.notation import Notation
 from upi_gen.trades.trade import Cell
 from upi_gen.wire.kinds import (
@@ -82,13 +82,7 @@ class Filling:
         else:
             names = [name for name, each in fork.sections.items() if self._touched(each)]
         if len(names) == 1:
-            branch = fork.branches[names[0]]
-            twin = next((name for name, each in fork.branches.items() if each == names[0]), None)
-            if twin and isinstance(branch, Section) and not self._touched(branch):
-                hint = f"Fill in its underlier, or give {quote(twin)}"
-                self.problems.append(problem("nothing_chosen", path, hint=hint, field=quote(text)))
-                return None
-            return self.section(branch, path) if isinstance(branch, Section) else branch
+            return self._branch(fork, names[0], text, path)
         if not fork.chooser:
             self.problems.append(self._no_one_branch(fork, path, several=bool(names)))
         elif text:
@@ -101,6 +95,23 @@ class Filling:
             )
             self.problems.append(missing.at(path))
         return None
+
+    def _branch(self, fork: Fork, name: str, text: str, path: str) -> object:
+        branch = fork.branches[name]
+        twin = next((each for each, own in fork.branches.items() if own == name), None)
+        # A record says in a field of its own whether its kind of underlier is single or a basket.
+        kinds = [each for each in fork.chooser if each.name.endswith(ASSET_TYPE)]
+        count = self._cell(tuple(Column(each.block, CHARACTERISTIC) for each in kinds))
+        said = count.text.casefold() if count else ""
+        if twin and isinstance(branch, Section) and not self._touched(branch):
+            if said != BASKET:
+                hint = f"Fill in its underlier, or give {quote(twin)}"
+                self.problems.append(problem("nothing_chosen", path, hint=hint, field=quote(text)))
+                return None
+            branch = name
+        if count and said == (SINGLE if isinstance(branch, Section) else BASKET):
+            self.used.add(count.position)
+        return self.section(branch, path) if isinstance(branch, Section) else branch
 
     def _no_one_branch(self, fork: Fork, path: str, *, several: bool) -> Problem:
         firsts = {name: next(places(branch))[0] for name, branch in fork.sections.items()}

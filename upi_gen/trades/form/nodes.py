@@ -162,7 +162,12 @@ class _Builder:
         shape = member.shape
         if isinstance(shape, Kind):
             name = levels[0].name if levels else member.name
-            return Box(self._columns(block, name, member.record_name), shape)
+            columns = self._columns(block, name, member.record_name)
+            # Under a level that has only one branch, a field stands in that level's column too.
+            return Box(
+                columns if name.endswith(member.name) else (Column(block, member.name), *columns),
+                shape,
+            )
         if isinstance(shape, Object):
             return self.section(shape, block, levels)
         if shape.tag:

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from itertools import zip_longest
 from typing import NamedTuple
 
 from upi_gen.codes import TermUnit
@@ -58,15 +59,13 @@ def read_rates(facts: Facts) -> None:
     if "debt" in facts:
         legs = []
     currencies = _read_currencies(facts, legs)
-    for leg, slot in zip(legs, _SLOTS, strict=False):
-        codes = [cell.text for cell in currencies if cell]
-        own = codes[::-1] if slot[0] else codes
-        _read_rate(facts, leg, slot, own, any_leg=len(legs) == 1)
-        _read_terms(facts, leg, slot, alone=len(legs) == 1)
-    if not legs:
-        read_index_term(
-            facts, _SLOTS[0][2], facts.cells("Index Tenor"), facts.cells("Index Tenor Unit")
-        )
+    # The DSB's own names say which leg is the other one. Elsewhere, the floating legs close up.
+    is_other = [(leg.number, leg.cell.own) for leg in legs] == [(2, True)]
+    for leg, slot in zip_longest([None, *legs] if is_other else legs, _SLOTS):
+        if leg:
+            codes = [cell.text for cell in currencies if cell]
+            _read_rate(facts, leg, slot, codes[::-1] if slot[0] else codes, any_leg=len(legs) == 1)
+        _read_terms(facts, leg, slot, legs)
     _read_shape(facts, legs)
     _read_settlement(facts, currencies)
     steps = {cell.text: cell for cell in facts.cells("Notional Steps")}
@@ -126,12 +125,12 @@ def _read_currencies(facts: Facts, legs: list[_Leg]) -> list[Cell | None]:
             first, other = other, first
     if first and other and onshore(first.text) != onshore(other.text):
         facts.state("cross-currency", "", other)
-        if [leg.number for leg in legs] == [2]:
+        if [(leg.number, leg.cell.own) for leg in legs] == [(2, False)]:
             first, other = other, first
     elif first and other:
         facts.state("one-currency", "", other)
         other = None
-    elif other and not (legs[1:] and "cross-currency" in facts):
+    elif other and not other.own and not (legs[1:] and "cross-currency" in facts):
         first, other = other, None
     state_currency(facts, FIRST, first)
     state_currency(facts, OTHER, other)
@@ -175,21 +174,26 @@ def _read_rate(
             facts.notices[problem("rate_in_other_currency", hint=None, **details)] = (cell,)
 
 
-def _read_terms(facts: Facts, leg: _Leg, slot: tuple[str, str, str], *, alone: bool) -> None:
-    """A column with no leg is the first floating leg's, and the DSB's own names count them too."""
+def _read_terms(
+    facts: Facts, leg: _Leg | None, slot: tuple[str, str, str], legs: list[_Leg]
+) -> None:
+    """A column with no leg is the first floating leg's. Any other is that of its own leg."""
     suffix, _, field = slot
+    number = leg.number if leg else 0 if legs else 1 + bool(suffix)
 
     def cells(name: str) -> list[Cell]:
         return [
             cell
             for topic, cell in facts.statements(name)
-            if (topic.leg == leg.number and not (cell.own and alone))
-            or (topic.leg == 2 and cell.own and suffix)
-            or (not topic.leg and not suffix)
+            if (
+                bool(topic.leg) == bool(suffix)
+                if cell.own or not topic.leg
+                else topic.leg == number
+            )
         ]
 
     read_index_term(facts, field, cells("Index Tenor"), cells("Index Tenor Unit"))
-    if leg.rate and leg.rate.term:
+    if leg and leg.rate and leg.rate.term:
         state_term(facts, field, leg.rate.term, leg.cell)
     for cell in cells("Reset Frequency")[:1]:
         multiplier = next((each.text for each in cells("Reset Multiplier")), "")

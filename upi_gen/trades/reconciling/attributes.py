@@ -14,7 +14,7 @@ from upi_gen.rules.currencies import flip
 from upi_gen.trades.cells import UnreadableError, words_of
 from upi_gen.trades.form.filling import Filling
 from upi_gen.trades.form.flattening import filled, text_of
-from upi_gen.trades.form.nodes import Box, Fork, form_of
+from upi_gen.trades.form.nodes import Box, Fork, Form, form_of
 from upi_gen.trades.form.rows import fill, in_blocks
 from upi_gen.trades.headings import SOURCE, UNIT, VALUE, Column
 from upi_gen.trades.market.facts import Facts
@@ -116,7 +116,7 @@ def compare_attributes(
     for block in dict.fromkeys(leaf.columns[0].block for leaf in leaves) if normal else ():
         start = leaves, flipped
         for turn in (_Turn(block, *each) for each in combinations((False, True), repeat=3)):
-            turned, flips = _turned(start[0], turn), start[1] != turn.flips
+            turned, flips = _turned(start[0], turn, form), start[1] != turn.flips
             found = judge(turned, flipped=flips)
             is_better = len(found.differences) < len(best.differences)
             if is_better and _normal(product, turned, flips, reference) == normal:
@@ -129,15 +129,22 @@ def _field(node: Box | Fork) -> str:
     return f"{column.block}/{column.name}" if column.block else column.name
 
 
-def _turned(leaves: list[_Leaf], turn: _Turn) -> list[_Leaf]:
+def _turned(leaves: list[_Leaf], turn: _Turn, form: Form) -> list[_Leaf]:
     """Each value of one leg, or each currency, in the place of its twin."""
-    own = {leaf.columns[0].name: leaf for leaf in leaves if leaf.columns[0].block == turn.block}
-    places: dict[tuple[Column, ...], tuple[Column, ...]] = {}
-    for name, leaf in own.items():
-        twin = next((own[each + name] for each in _OTHER if each + name in own), None)
-        if twin and (turn.currencies if leaf.field.endswith("Currency") else turn.legs):
-            places |= {leaf.columns: twin.columns, twin.columns: leaf.columns}
-    return [leaf._replace(columns=places.get(leaf.columns, leaf.columns)) for leaf in leaves]
+
+    def twin(column: Column) -> Column:
+        names = [each + column.name for each in _OTHER]
+        names += [column.name.removeprefix(each) for each in _OTHER if column.name.startswith(each)]
+        twins = (Column(column.block, name) for name in names)
+        return next(filter(form.attributes.columns.__contains__, twins), column)
+
+    return [
+        leaf._replace(columns=tuple(map(twin, leaf.columns)))
+        if leaf.columns[0].block == turn.block
+        and (turn.currencies if leaf.field.endswith("Currency") else turn.legs)
+        else leaf
+        for leaf in leaves
+    ]
 
 
 def _normal(product: Product, leaves: list[_Leaf], flipped: bool, reference: Reference) -> object:
@@ -205,7 +212,10 @@ class _Judge:
         node, text = leaf.node, cell.text
         name = fact_filling(leaf.columns[0].name)
         if isinstance(node, Fork):
-            yield from node.words.meanings(text)[:1]
+            # A kind of underlier says nothing of whether there is a basket of them.
+            yield from (
+                [leaf.value] if node.branches[leaf.value] == text else node.words.meanings(text)[:1]
+            )
         elif name in self.facts.choices and name not in self.facts:
             yield leaf.value if leaf.value in self.facts.choices[name] else text
         elif isinstance(node.kind, Codes | Fixed) and isinstance(leaf.value, str):

@@ -51,7 +51,8 @@ def compare(
                 compare_attributes(product, each, cells, usable, reference, reader.notation)
             )
     swap = reference.record(record.field(_SWAP) or "") if record.field(_SWAP) else None
-    if swap and is_same_kind and "UPI" not in facts.ids and (product := product_of(swap.json)):
+    has_terms = "UPI" not in facts.ids and facts.cells("Float Index", "Underlier", "ISIN", "LEI")
+    if swap and is_same_kind and has_terms and (product := product_of(swap.json)):
         inner, facts = Comparison([], []), gathering({}, asset=asset, of_its_swap=True)
         del facts.known[HEADER[1]]
         _compare_product(facts, swap, inner)
