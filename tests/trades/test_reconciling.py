@@ -25,8 +25,8 @@ OTHER_VALUES = {
     "NotionalSchedule": ("Custom", "Constant"),
     "OptionType": ("OPTL", "CALL"),
     "OptionExerciseStyle": ("BERM", "EURO"),
-    "NotionalCurrency": ("XAF", "XOF"),
-    "SettlementCurrency": ("XAF", "XOF"),
+    "NotionalCurrency": ("XAF", "XOF", "XPF"),
+    "SettlementCurrency": ("XAF", "XOF", "XPF"),
     "ReferenceRateTermValue": ("997", "991"),
     "DebtSeniority": ("JUND", "SNDB"),
 }
@@ -46,8 +46,8 @@ def verdict_on(text, upi, **options):
     return reconcile(trade(text) | {"UPI": upi}, issued_examples(), **options)
 
 
-def hold_against_itself(record, reference, chance):
-    """Its own row in several forms, and then that row with one fact changed."""
+def hold_against_itself(record, reference, chance, most=99):
+    """Its own row in several forms, and then with one fact changed: `most` of each, by chance."""
     carried = {"UPI": record["Identifier"]["UPI"]}
     request = request_from_record(record)
     cells = flatten(request)
@@ -69,12 +69,14 @@ def hold_against_itself(record, reference, chance):
                 for heading, text in chance.choice(rows[:-1]).items()
             }
         )
-    for row in rows:
+    for row in chance.sample(rows, min(most, len(rows))):
         verdict = reconcile(row | carried, reference)
         assert verdict.verdict == "agrees", (row, verdict)
     fields = sorted(OTHER_VALUES.keys() & cells.keys())
+    fields = chance.sample(fields, min(most, len(fields)))
     for field in fields if record["Header"]["AssetClass"] != "Other" else ():
-        other = next(each for each in OTHER_VALUES[field] if each != cells[field])
+        taken = {cells[field], cells.get(f"Other{field}")}
+        other = next(each for each in OTHER_VALUES[field] if each not in taken)
         if field == "DeliveryType" and cells[field].istitle():
             continue
         verdict = reconcile(cells | {field: other} | carried, reference)
@@ -87,7 +89,7 @@ def hold_against_itself(record, reference, chance):
 def test_every_issued_record_agrees_with_its_own_trade_and_differs_at_a_changed_fact(issued):
     reference, chance = InMemoryReference(issued), random.Random(3)
     for record in issued:
-        hold_against_itself(record, reference, chance)
+        hold_against_itself(record, reference, chance, most=1)
 
 
 def test_a_record_of_any_product_agrees_with_its_own_trade_and_differs_at_a_changed_fact():

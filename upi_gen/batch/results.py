@@ -204,6 +204,13 @@ def assumed_in_words(assumption: Assumption, with_reason: bool) -> str:
     return f"{field} = {value}{why}" + (f" ({others})" if others else "")
 
 
+def assumed_lines(assumptions: Sequence[Assumption], *, in_full: bool) -> list[str]:
+    """For a table: one line for them all, or one for each with its reason and its alternatives."""
+    if in_full or not assumptions:
+        return [assumed_in_words(each, with_reason=True) for each in assumptions]
+    return ["; ".join(f"{each.field} = {each.value}" for each in assumptions)]
+
+
 def our_headings(ours: Sequence[str], theirs: Sequence[str]) -> list[str]:
     """Our headings, each different from all of the input's."""
     taken = {heading.strip().casefold() for heading in theirs}

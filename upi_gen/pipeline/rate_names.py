@@ -66,6 +66,7 @@ def members(family: RateFamily) -> tuple[str, ...]:
     )
 
 
+@cache
 def currency_of(rate: str) -> str:
     """The currency that a listed rate's name starts with, if it does."""
     if rate[:3] in CURRENCIES or any(each.currency == rate[:3] for each in RATE_FAMILIES):

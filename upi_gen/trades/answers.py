@@ -15,11 +15,12 @@ from upi_gen.trades.findings import Spot, gaps_of, questions_of, spot_of
 from upi_gen.trades.form.flattening import flatten
 from upi_gen.trades.headings import VALUE
 from upi_gen.trades.market.assumptions import Assumed
+from upi_gen.trades.market.facts import Findings
 from upi_gen.trades.market.placing import slot_of
 from upi_gen.trades.market.securities import ID
 from upi_gen.trades.questions import Question
 from upi_gen.trades.reconciling.verdicts import Verdict, judge, notice_of
-from upi_gen.trades.requests import Findings, Reading, RowReader
+from upi_gen.trades.requests import Reading, RowReader
 from upi_gen.wire.product import HEADER_FIELDS
 
 _OF_THE_SWAP = "Swap."

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from upi_gen.codes.market import Topic
 from upi_gen.codes.market.headings import FIELDS
-from upi_gen.problems import Problem, problem, quote
+from upi_gen.problems import problem, quote
 from upi_gen.trades.cells import content
 from upi_gen.trades.headings import (
+    A_SLIP,
     BASKET,
     PRODUCT,
     SINGLE,
@@ -20,8 +21,9 @@ from upi_gen.trades.headings import (
     heading_key,
     meaning_of,
     meanings_of,
+    near_fields,
 )
-from upi_gen.trades.market.facts import Statement
+from upi_gen.trades.market.facts import Findings, Statement
 from upi_gen.trades.market.terms import schedule_of
 from upi_gen.trades.profiles import Profile, cell_key
 from upi_gen.trades.trade import Cell
@@ -41,7 +43,7 @@ class Stated(NamedTuple):
     """Its own UPI, and what it says of that UPI's record."""
     own: dict[str, str]
     """The firm's own cells that a default tests, by `heading_key`."""
-    problems: dict[Problem, tuple[Cell, ...]]
+    problems: Findings
 
 
 def with_profile(renames: Renames | None, profile: Profile | None) -> Renames:
@@ -92,6 +94,13 @@ class Columns:
             at: _GISTS[FIELDS[topic.field].kind]
             for at, topic in self.topics.items()
             if FIELDS[topic.field].kind in _GISTS and at not in {*self.direct, *self.values}
+        }
+        # A heading that a map names is one that its owner has looked at.
+        self.near_misses = {
+            at: near
+            for at, heading in enumerate(self.headings)
+            if at not in self.meanings and keys[at] not in self.renames
+            if (near := near_fields(heading, A_SLIP))
         }
         self.carries = bool(self.values) or self.has("UPI", "ISIN")
         """Whether a row may carry a UPI or an OTC ISIN."""

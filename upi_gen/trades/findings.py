@@ -15,10 +15,10 @@ from upi_gen.trades.form.rows import columns_at
 from upi_gen.trades.headings import PRODUCT, UNIT, VALUE, Column
 from upi_gen.trades.market.assumptions import choices_of
 from upi_gen.trades.market.commodities import LEVELS
-from upi_gen.trades.market.facts import SECOND
+from upi_gen.trades.market.facts import SECOND, Findings
 from upi_gen.trades.market.placing import Slot, fact_filling, slot_of
 from upi_gen.trades.questions import Question, about_cell, about_field
-from upi_gen.trades.requests import Findings, Reading
+from upi_gen.trades.requests import Reading
 from upi_gen.trades.trade import Cell
 
 NOT_UNDERSTOOD = (

@@ -14,10 +14,12 @@ from upi_gen.pipeline.catalog import (
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.products import PRODUCTS
 from upi_gen.trades.cells import either
-from upi_gen.trades.headings import PRODUCT
+from upi_gen.trades.headings import PRODUCT, Column
 from upi_gen.wire.product import HEADER_FIELDS, Header, Product
 
 NAMING_FIELDS = (*HEADER_FIELDS, PRODUCT)
+NAMING = tuple(Column("", name) for name in NAMING_FIELDS)
+CROSS_ASSET = "Other"
 _USE_CASE, _LEVEL = HEADER_FIELDS[2:]
 _DEFAULT_LEVEL = "UPI"
 _MOST_NAMED = 3
@@ -62,6 +64,11 @@ def product_stated(texts: tuple[str, ...], default: Header | None) -> Product | 
         path = f"/Header/{origins[_USE_CASE]}"
         return problem("no_product", path, hint=f"Give its whole name, such as {either(names)}")
     return problem("no_product", f"/Header/{missing}" if origins else "/Header")
+
+
+def speaks_of_markets(product: Product) -> bool:
+    """Whether the market has words for a product. The others go by the DSB's names alone."""
+    return product.has_upi and product.header.asset_class != CROSS_ASSET
 
 
 def _names_with(header: dict[str, str]) -> list[str]:

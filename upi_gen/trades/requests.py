@@ -7,35 +7,29 @@ from typing import NamedTuple
 
 from returns.result import Success
 
-from upi_gen.codes.market.conventions import REMARKS
-from upi_gen.codes.market.headings import FIELDS
 from upi_gen.codes.spellings import CONTRACT_FIELDS
 from upi_gen.pipeline.catalog import load
 from upi_gen.pipeline.validate import validate
-from upi_gen.problems import Problem, pointer, problem, quote
+from upi_gen.problems import Problem, problem
 from upi_gen.reference import Json, Reference
-from upi_gen.trades.cells import content, either
 from upi_gen.trades.columns import Columns, Stated
 from upi_gen.trades.form.filling import Filling
 from upi_gen.trades.form.nodes import form_of
 from upi_gen.trades.form.rows import account_for, fill
-from upi_gen.trades.headings import A_SLIP, PRODUCT, Column, Renames, heading_key, near_fields
+from upi_gen.trades.headings import PRODUCT, Column, Renames
 from upi_gen.trades.market.assumptions import Assumed, assume
-from upi_gen.trades.market.facts import NOWHERE, Facts
+from upi_gen.trades.market.facts import NOWHERE, Facts, Findings
 from upi_gen.trades.market.gathering import BY_TERMS, gather
 from upi_gen.trades.market.placing import Cells, place, slot_of
 from upi_gen.trades.market.words import is_taxonomy
-from upi_gen.trades.naming import NAMING_FIELDS, product_stated, without_blocks
+from upi_gen.trades.naming import NAMING, product_stated, speaks_of_markets, without_blocks
 from upi_gen.trades.notation import Notation
+from upi_gen.trades.notices import is_unremarkable, misspelt_headings, remarks_on, unused_cells
 from upi_gen.trades.profiles import Profile
 from upi_gen.trades.trade import Cell
 from upi_gen.wire.product import Header, Product
 
-NAMING = tuple(Column("", name) for name in NAMING_FIELDS)
-_ORDINARY = {*CONTRACT_FIELDS, *(name for name, field in FIELDS.items() if field.ordinary)}
-_CROSS_ASSET = "Other"
-
-Findings = dict[Problem, tuple[Cell, ...]]
+Filled = tuple[Json, Filling]
 Gather = Callable[[Mapping[str, Cell]], Facts]
 
 
@@ -78,29 +72,17 @@ class RowReader:
         self.profile = profile
         self.naming = [at for at, column in columns.direct.items() if column in NAMING]
         self.naming += [at for at in columns.values if at not in self.naming]
-        # A heading that a map names is one that its owner has looked at.
-        self._near_misses = {
-            at: near
-            for at, heading in enumerate(columns.headings)
-            if at not in columns.meanings and heading_key(heading) not in columns.renames
-            if (near := near_fields(heading, A_SLIP))
-        }
 
     def read(self, row: Sequence[str], reference: Reference | None = None) -> Reading:
         stated = self.columns.stated(row)
         named = self.named(stated)
-        if isinstance(named, Product) and not speaks_of_markets(named):
-            reading = self._read(stated, partial(_as_stated, stated, named), literal=True)
-        elif isinstance(named, Product) and self._is_whole(stated, named, reference):
-            own = [each for each in stated.statements if each.cell.own]
-            gathering = partial(
-                _with_product, partial(gather, own, named=_naming(stated, named)), named
-            )
-            reading = self._read(stated, gathering, literal=True)
-        else:
-            reading = self._in_words(stated, named)
+        reading = (
+            self._in_own_names(stated, named, reference) if isinstance(named, Product) else None
+        )
+        reading = reading or self._in_words(stated, named)
         reading.problems.update(stated.problems)
-        return reading._replace(notices=self._misspelt(row, reading) | reading.notices)
+        misspelt = misspelt_headings(row, self.columns, reading.filling)
+        return reading._replace(notices=misspelt | reading.notices) if misspelt else reading
 
     def named(self, stated: Stated) -> Product | Problem:
         """The product that the DSB's own words name, or else the one for rows that name none."""
@@ -131,12 +113,20 @@ class RowReader:
         }
         read = {at for at, column in columns.direct.items() if column.name not in unread}
         read |= {*columns.topics, *columns.values, *columns.tested} - columns.gists.keys()
-        return sorted(read), list(self._near_misses)
+        return sorted(read), list(columns.near_misses)
 
-    def _is_whole(self, stated: Stated, product: Product, reference: Reference | None) -> bool:
-        """Whether the DSB's own names say it all. The market's headings are then left alone."""
-        request, filling = fill(product, stated.direct, self.notation)
-        return not filling.problems and isinstance(validate(request, reference), Success)
+    def _in_own_names(
+        self, stated: Stated, product: Product, reference: Reference | None
+    ) -> Reading | None:
+        """The reading, if the DSB's own names say it all. The market's are then left alone."""
+        request, filling = filled = fill(product, stated.direct, self.notation)
+        gathering = partial(_as_stated, stated, product)
+        if speaks_of_markets(product):
+            if filling.problems or not isinstance(validate(request, reference), Success):
+                return None
+            if self.profile or not is_unremarkable(stated.direct, product):
+                gathering = partial(_from_own_names, stated, product)
+        return self._read(stated, gathering, literal=filled)
 
     def _in_words(self, stated: Stated, named: Product | Problem) -> Reading:
         words = [cell for topic, cell in stated.statements if topic.field == PRODUCT]
@@ -177,95 +167,37 @@ class RowReader:
             or (is_vague and is_own and found.code == "no_product")
         )
 
-    def _read(self, stated: Stated, gathering: Gather, *, literal: bool = False) -> Reading:
+    def _read(self, stated: Stated, gathering: Gather, *, literal: Filled | None = None) -> Reading:
+        """`literal` is what the DSB's own names give, for a request that stays as they have it."""
+        direct, profile = stated.direct, self.profile
         facts, assumed = assume(
-            gathering, stated.direct, stated.own, self.profile, with_conventions=not literal
+            gathering, direct, stated.own, profile, with_conventions=not literal
         )
         given = {each.name: each.cell for each in assumed if each.cell.text}
 
-        def request_of(facts: Facts, given: Mapping[str, Cell]) -> tuple[Json | None, Filling]:
-            if PRODUCT not in facts:
-                return None, Filling({}, self.notation)
+        def filled(facts: Facts, given: Mapping[str, Cell]) -> Filled | None:
+            if PRODUCT not in facts or (literal and not given):
+                return literal
             product = load(facts[PRODUCT])
-            cells = (
-                _added(stated.direct, given, product)
-                if literal
-                else place(facts, product, stated.direct)
-            )
+            cells = _added(direct, given, product) if literal else place(facts, product, direct)
             return fill(product, cells, self.notation)
 
         def instead(name: str, value: str) -> Json | None:
             other = given | {name: given[name]._replace(text=value)}
-            return request_of(gathering(other), other)[0]
+            return (filled(gathering(other), other) or [None])[0]
 
-        request, filling = request_of(facts, given)
+        request, filling = filled(facts, given) or (None, Filling({}, self.notation))
         product = load(facts[PRODUCT]) if request else None
-        notices = facts.notices | self._remarks(facts)
         if product:
-            for column, cell in stated.direct.items():
-                if (
-                    self._is_worth_a_word(column, cell, product, facts, literal)
-                    and cell.position not in filling.used
-                    and not any(f"/{cell.text}/" in path for path in filling.places)
-                ):
-                    account_for(column, cell, product, filling)
+            unused = unused_cells(
+                direct, self.columns, product, facts, filling, literal=bool(literal)
+            )
+            for column, cell in unused:
+                account_for(column, cell, product, filling)
         problems = ({} if literal else facts.problems) | dict.fromkeys(filling.problems, ())
+        notices = facts.notices | remarks_on(facts, has_profile=profile is not None)
         notices |= dict.fromkeys(filling.notices, ())
         return Reading(product, request, filling, facts, assumed, problems, notices, instead)
-
-    def _is_worth_a_word(
-        self, column: Column, cell: Cell, product: Product, facts: Facts, literal: bool
-    ) -> bool:
-        """Whether to say that a cell went unused. Most trades have a currency and dates."""
-        topic, is_market = self.columns.topics.get(cell.position), speaks_of_markets(product)
-        if column in NAMING or (
-            is_market and column.name in _ORDINARY and not _is_an_alias(column, product)
-        ):
-            return False
-        if product.has_upi and column.name in CONTRACT_FIELDS:
-            return False
-        if (
-            topic is None
-            or not is_market
-            or (literal and cell.own and FIELDS[topic.field].kind != "hint")
-        ):
-            return True
-        is_code = FIELDS[topic.field].kind in ("code", "delivery", "number")
-        is_used = cell.position in facts.spent or BY_TERMS in facts or "non-deliverable" in facts
-        return is_code and not is_used
-
-    def _remarks(self, facts: Facts) -> Findings:
-        found: Findings = {}
-        for code, when, at in REMARKS:
-            cell = facts.known.get(at, NOWHERE)
-            # Under the DSB's own names and no profile, a code means what the DSB means by it.
-            is_deliberate = cell.own and not self.profile and FIELDS[at].kind == "delivery"
-            if cell.position >= 0 and not is_deliberate and facts.holds(when):
-                found[problem(code, f"/Attributes/{at}", value=quote(cell.as_written))] = (cell,)
-        return found
-
-    def _misspelt(self, row: Sequence[str], reading: Reading) -> Findings:
-        """A near miss matters only if the trade lacks the field that it is near."""
-        found: Findings = {}
-        filled = {str(each) for each, cell in reading.filling.cells.items() if cell.position >= 0}
-        for at, near in self._near_misses.items():
-            if (wanted := [each for each in near if each not in filled]) and (
-                text := content(row[at])
-            ):
-                heading, hint = self.columns.headings[at], f"Did you mean {either(wanted)}?"
-                notice = problem("misspelt_heading", hint=hint, heading=quote(heading))
-                found[notice.at(pointer("/Attributes", heading))] = (Cell(at, "", text),)
-        return found
-
-
-def speaks_of_markets(product: Product) -> bool:
-    """Whether the market has words for a product. The others go by the DSB's names alone."""
-    return product.has_upi and product.header.asset_class != _CROSS_ASSET
-
-
-def _is_an_alias(column: Column, product: Product) -> bool:
-    """Whether the product has the field, so that another column must have filled it."""
-    return column in form_of(product).attributes.columns
 
 
 def _naming(stated: Stated, product: Product) -> Cell:
@@ -280,9 +212,10 @@ def _as_stated(stated: Stated, product: Product, assumed: Mapping[str, Cell]) ->
     return facts
 
 
-def _with_product(gathering: Gather, product: Product, assumed: Mapping[str, Cell]) -> Facts:
+def _from_own_names(stated: Stated, product: Product, assumed: Mapping[str, Cell]) -> Facts:
     """A request that is whole stays as it is, so nothing has been restated."""
-    facts = gathering(assumed)
+    own = [each for each in stated.statements if each.cell.own]
+    facts = gather(own, assumed, _naming(stated, product))
     facts.spent.clear()
     facts.known.pop(BY_TERMS, None)
     facts.known[PRODUCT] = facts.known[PRODUCT].saying(product.name)

@@ -170,7 +170,7 @@ def _resolve_trades(run: Run, job: "Job", resolver: Resolver, stream: BinaryIO) 
         return run.write(job, resolver, stream)
     from upi_gen.batch.checker import sources, unchanged
     from upi_gen.batch.lines import places
-    from upi_gen.batch.results import assumed_in_words, spot_in
+    from upi_gen.batch.results import assumed_lines, spot_in
     from upi_gen.cli.table import AnswerTable, Shown
 
     with (
@@ -185,7 +185,7 @@ def _resolve_trades(run: Run, job: "Job", resolver: Resolver, stream: BinaryIO) 
                         source,
                         each.answer,
                         {found: spot_in(each, found).heading for found in each.spots},
-                        [assumed_in_words(one, resolver.explain) for one in each.assumptions or ()],
+                        assumed_lines(each.assumptions or (), in_full=resolver.explain),
                         read if resolver.explain else (),
                     )
                     for source, each, read in zip(

@@ -15,6 +15,9 @@ SECOND = " 2"
 NOWHERE = Cell(-1, "", "")
 _GIVEN = "yes"
 
+Findings = dict[Problem, tuple[Cell, ...]]
+"""Problems or notices, each with the cells that it is about."""
+
 
 class Statement(NamedTuple):
     topic: Topic
@@ -36,8 +39,8 @@ class Facts:
         """The underlier's IDs, by their source."""
         self.spent: set[int] = set()
         """The cells that have been understood, and are no longer to be read as they stand."""
-        self.problems: dict[Problem, tuple[Cell, ...]] = {}
-        self.notices: dict[Problem, tuple[Cell, ...]] = {}
+        self.problems: Findings = {}
+        self.notices: Findings = {}
         self._said: dict[str, list[Statement]] = {}
         for statement in statements:
             self.add(statement)

@@ -90,8 +90,8 @@ def _gather(
     facts.infer()
     if _ASSET not in facts or _ASSET in facts.hinted:
         _find_asset(facts, asset)
-    if read := _READERS.get(facts[_ASSET]):
         facts.infer()
+    if read := _READERS.get(facts[_ASSET]):
         read(facts)
     facts.infer()
     hold_labels(facts)

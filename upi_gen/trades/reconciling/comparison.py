@@ -14,8 +14,9 @@ from upi_gen.trades.market.facts import Facts
 from upi_gen.trades.market.gathering import NAMED, gather
 from upi_gen.trades.market.placing import place
 from upi_gen.trades.market.products import HEADER, describes, fitting, offshore_twins
+from upi_gen.trades.naming import CROSS_ASSET, speaks_of_markets
 from upi_gen.trades.reconciling.attributes import Comparison, Difference, compare_attributes
-from upi_gen.trades.requests import RowReader, speaks_of_markets
+from upi_gen.trades.requests import RowReader
 from upi_gen.trades.trade import Cell
 from upi_gen.wire.product import HEADER_FIELDS, Product
 
@@ -24,8 +25,7 @@ __all__ = ["Comparison", "Difference", "compare"]
 _USE_CASE = HEADER_FIELDS[2]
 _SWAP = "UnderlyingInstrumentUPI"
 _ANY_LETTER = "X"
-_CROSS_ASSET = "Other"
-_GO_BY_AN_ID = ("Equity", "Credit", _CROSS_ASSET)
+_GO_BY_AN_ID = ("Equity", "Credit", CROSS_ASSET)
 
 
 def compare(
@@ -42,10 +42,10 @@ def compare(
     else:
         facts = gathering({}, asset=asset)
     _compare_product(facts, record, found)
-    is_same_kind = facts[HEADER[0]] in (asset, "") or asset == _CROSS_ASSET
+    is_same_kind = facts[HEADER[0]] in (asset, "") or asset == CROSS_ASSET
     for each in _with_parent(record, reference) if is_same_kind else ():
         if product := product_of(each):
-            usable = facts if product.header.asset_class != _CROSS_ASSET else Facts()
+            usable = facts if product.header.asset_class != CROSS_ASSET else Facts()
             cells = place(usable, product, stated.direct, only_stated=True)
             found.extend(
                 compare_attributes(product, each, cells, usable, reference, reader.notation)
@@ -82,7 +82,7 @@ def _compare_product(facts: Facts, record: StoredRecord, found: Comparison) -> N
     is_named = NAMED in facts and PRODUCT in facts
     for field in HEADER:
         cell = facts.known.get(field)
-        is_loose = header[field] == _CROSS_ASSET and not is_named
+        is_loose = header[field] == CROSS_ASSET and not is_named
         if cell and cell.position >= 0 and field not in facts.hinted and not is_loose:
             found.note(field, cell, cell.text, header[field], cell.text == header[field])
     if found.differences:
@@ -97,7 +97,7 @@ def _compare_product(facts: Facts, record: StoredRecord, found: Comparison) -> N
         each for each in facts.known if describes(each) and each not in {*HEADER, *facts.hinted}
     ]
     against = [each for each in traits if names.isdisjoint(fitting(each))]
-    if traits and name.split(".")[0] != _CROSS_ASSET and name in fitting(""):
+    if traits and name.split(".")[0] != CROSS_ASSET and name in fitting(""):
         cell = facts.known[(against or traits)[0]]
         found.note(_USE_CASE, cell, chosen or cell.as_written, header[_USE_CASE], not against)
 
