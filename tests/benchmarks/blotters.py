@@ -54,11 +54,11 @@ def measure(source, target):
     return cost_of([*COMMAND, "resolve", source, "-o", target])
 
 
-def cost_of(command):
+def cost_of(command, exits=0):
     """The processor seconds and the peak megabytes of one run."""
     process = subprocess.Popen(command, stderr=subprocess.DEVNULL, env=environment())
     _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, f"{command} failed"
+    assert os.waitstatus_to_exitcode(status) == exits, f"{command} failed"
     unit = 1 if sys.platform == "darwin" else 1024
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
 

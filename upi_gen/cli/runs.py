@@ -3,7 +3,8 @@
 import io
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal, TextIO, TypeVar
 
@@ -15,12 +16,12 @@ from upi_gen.cli.options import encoding_option, format_of
 from upi_gen.cli.progress import ProgressBar
 from upi_gen.cli.terminal import printable
 from upi_gen.formats import FileError
-from upi_gen.formats.archives import Unpacker
 from upi_gen.formats.inputs import Input
 from upi_gen.formats.output import replacing
 
 if TYPE_CHECKING:
     from upi_gen.batch.job import Job, Options
+    from upi_gen.formats.archives import Unpacker
     from upi_gen.pipeline.answers import Resolver
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -159,13 +160,21 @@ class Run(ExitStack):
         return self
 
     def open_inputs(self) -> list[Input]:
-        unpacker = self.enter_context(Unpacker())
-        for file in self._files:
-            if file == _STANDARD_INPUT:
-                self.inputs += unpacker.inputs(None, "<stdin>")
+        for given in self._files:
+            is_piped = given == _STANDARD_INPUT
+            file = Input(None, "<stdin>") if is_piped else Input(Path(given), printable(given))
+            if (is_piped or file.is_on_disk) and not file.is_packed:
+                self.inputs.append(self.enter_context(closing(file)))
             else:
-                self.inputs += unpacker.inputs(Path(file), printable(file))
+                self.inputs += self._unpacker.inputs(file.path, file.name)
         return self.inputs
+
+    @cached_property
+    def _unpacker(self) -> "Unpacker":
+        """A run over plain files does not pay for importing it."""
+        from upi_gen.formats.archives import Unpacker
+
+        return self.enter_context(Unpacker())
 
     def create(self, path: Path, *kept: Path | str | None) -> BinaryIO:
         """A file that appears when all has gone well. It is never an input, nor one of `kept`."""

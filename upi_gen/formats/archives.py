@@ -16,7 +16,7 @@ from typing import Any
 from attrs import define
 
 from upi_gen.formats import FileError
-from upi_gen.formats.inputs import GZIP, ZIP, Input
+from upi_gen.formats.inputs import GZIP, Input
 
 DAMAGE = (OSError, EOFError, UnicodeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 """What reading a damaged file can raise."""
@@ -125,13 +125,12 @@ class Unpacker(ExitStack):
 
     def _unpacked(self, file: Input, allowance: _Allowance | None, depth: int) -> list[Input]:
         with _unpacking(file.name):
-            start = file.start()
-            if not start.startswith((GZIP, *ZIP)) or file.is_named_as_a_workbook:
+            if not file.is_packed:
                 return [file]
             if depth == DEEPEST_PACKING:
                 raise FileError(f"archives are nested more than {DEEPEST_PACKING} deep")
             allowance = allowance or _Allowance.of(file.size)
-            if start.startswith(GZIP):
+            if file.start().startswith(GZIP):
                 return self._unpacked(_gunzipped(file, allowance), allowance, depth + 1)
             return self._unzipped(file, allowance, depth + 1)
 

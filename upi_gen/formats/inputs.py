@@ -104,8 +104,9 @@ class Input:
             return "unreadable"
 
     @property
-    def is_named_as_a_workbook(self) -> bool:
-        return self.name.lower().endswith(_WORKBOOKS)
+    def is_packed(self) -> bool:
+        """Whether it starts as an archive does, and is not named as a workbook."""
+        return self.start().startswith((GZIP, *ZIP)) and not self.name.lower().endswith(_WORKBOOKS)
 
     @property
     def is_named_as_trades(self) -> bool:
