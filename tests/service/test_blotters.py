@@ -3,7 +3,6 @@
 import ast
 import base64
 import gzip
-import io
 import json
 import re
 import tempfile
@@ -12,7 +11,6 @@ from pathlib import Path
 from unittest.mock import patch
 
 import pytest
-from openpyxl import load_workbook
 
 import upi_gen
 from tests.support.commands import EXAMPLES, eventually
@@ -90,6 +88,13 @@ def test_past_the_grids_limit_each_status_keeps_its_first_rows_and_its_whole_cou
     ]
 
 
+def test_a_contract_is_told_from_a_product(server):
+    files = [("a.json", (EXAMPLES / "contract.json").read_bytes())]
+    files.append(("b.json", json.dumps(swap()).encode()))
+    answers = report_in(send(server, files).content)["answers"]
+    assert [each["isContract"] for each in answers] == [True, False]
+
+
 def test_questions_come_largest_first(server):
     questions = report_in(send(server, [("a.csv", EXPORT.read_bytes())]).content)["questions"]
     counts = [each["count"] for each in questions]
@@ -131,10 +136,11 @@ def test_a_mistake_in_a_profile_has_its_line_and_a_wrong_answer_has_none(server)
     assert edit(server, change=change).json["message"].startswith('Error: "By post" is not')
 
 
-def test_a_starter_has_an_example_of_each_product_asked_for(server):
-    reply = server.get("/page/starter", products="Rates.Swap.Basis,Foreign_Exchange.Forward.NDF")
-    _, *rows = load_workbook(io.BytesIO(reply.content)).active.values
-    assert [row[2] for row in rows] == ["Basis", "NDF"]
+def test_a_wide_question_names_the_narrow_one_that_its_answer_would_settle_too(server):
+    content = b"Product Type,Ccy,Float Index\nIRS,KRW,KRW-CD 91D\nIRS,,\n"
+    questions = report_in(send(server, [("a.csv", content)]).content)["questions"]
+    narrow, wide = (each for each in questions if each["field"] == "DeliveryType")
+    assert (narrow["covers"], wide["covers"]) == ([], [narrow["id"]])
 
 
 def engines_words():

@@ -127,3 +127,15 @@ def test_a_dropped_file_is_read_by_the_controls_that_its_warnings_name(page):
     page.get_by_role("combobox", name="Расчёт").fill("deliverytype")
     page.keyboard.press("Enter")
     expect(page.locator(".by-status .bar")).to_have_text(re.compile("(found|yet) 1"))
+
+
+def test_a_starter_file_is_made_for_the_products_picked_and_checks_clean(page, tmp_path):
+    for count, words in enumerate(["IRS", "NDF"], 1):
+        page.get_by_label("starter file").fill(words)
+        page.keyboard.press("Enter")
+        expect(page.locator("#starter .chip")).to_have_count(count)
+    page.set_input_files("#file", download(page, "Download starter", tmp_path))
+    expect(page.locator(".by-product .bar")).to_have_text(
+        [re.compile("Float 1"), re.compile("NDF 1")]
+    )
+    expect(page.locator(".by-status .rejected")).to_have_count(0)

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, TypeVar
 
 import msgspec
 from anyio import open_file
+from attrs import evolve
 from starlette.requests import Request
 from starlette.responses import FileResponse
 from starlette.types import Receive, Scope, Send
@@ -99,12 +100,13 @@ def fulfil(order: Order, paths: list[Path], target: Path, resolver: Resolver) ->
         profile=parse_profile(order.profile, order.profile_name) if order.profile else None,
         notation=Notation(order.dates, order.decimal),
         encoding=order.encoding,
-        lenient=True,
         warn=warnings.append,
     )
     report = Answers(assumes=bool(order.profile), lists_wanted=order.wants == "report")
     with Unpacker() as unpacker, target.open("wb") as stream:
         inputs = [each for path in paths for each in unpacker.inputs(path, path.name)]
+        # Unknown headings can be mapped on the page. In an archive they may be a covering note's.
+        options = evolve(options, lenient=not any(each.has_company for each in inputs))
         job = unpacker.enter_context(Job(inputs, options, report))
         if order.wants == "report":
             write_report(job, resolver, warnings, stream)

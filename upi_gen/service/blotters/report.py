@@ -91,7 +91,9 @@ class _Answers:
         # The verdict has what these say.
         notices = [each for each in answer.notices if not (verdict and each.code in WRONG_UPI)]
         return {
-            "status": answer.status,
+            # A sandbox code must show as one, also where it is only a contract's parent.
+            "status": "issued" if parent and parent.status == "issued" else answer.status,
+            "isContract": parent is not None,
             "product": checked.product,
             "upi": cells["UPI"],
             "isin": StoredRecord(answer.record or {}).isin,
@@ -133,7 +135,7 @@ class _Columns:
         for plan in reversed(readers.values()):
             columns = plan.reader().columns
             mapped = plan.profile.columns if plan.profile else {}
-            if not (columns.names_products or plan.product):
+            if plan.headings and not (columns.names_products or plan.product):
                 self.without_product.append(plan)
             for at, place in layout.places[plan.number].items():
                 meaning = str(columns.meanings.get(at, ""))

@@ -9,6 +9,7 @@ import { showProfile } from "./profile.js";
 import { showQuestions } from "./questions.js";
 import { readSettings, resetSettings, setUpSettings } from "./settings.js";
 import { setUpTrades, showTrades } from "./trades.js";
+import { tradesIn } from "./words.js";
 
 const PANES = { questions: "Questions", "read-columns": "Columns", profile: "Profile", settings: "Settings" };
 const NO_PROFILE = { name: "profile.toml", text: "", conventions: false, entries: [] };
@@ -92,29 +93,36 @@ function showReport(checked) {
 }
 
 function state() {
-  const trades = counted(report.answers.reduce((sum, { count }) => sum + count, 0), "trade");
+  const trades = counted(tradesIn(report.answers), "trade");
   const { sheets } = report;
   return sheets.length > 1 ? `${trades} in ${sheets.length} sheets: ${sheets.join(", ")}` : trades;
 }
 
 function warnings(texts) {
   const remark = "No library is open, so trades are checked and no UPI is looked up";
-  const notes = [...(catalog.library ? [] : [remark]), ...texts].map((text) => el("p.note", {}, inPageWords(text)));
+  const notes = [...(catalog.library ? [] : [remark]), ...texts].map((text) =>
+    el("p.note", {}, inPageWords(text)),
+  );
   const rest = notes.splice(MOST_WARNINGS_OPEN);
-  return [notes, rest.length > 0 && el("details", {}, el("summary", {}, counted(rest.length, "more warning")), rest)];
+  return [
+    notes,
+    rest.length > 0 && el("details", {}, el("summary", {}, counted(rest.length, "more warning")), rest),
+  ];
 }
 
 function downloads() {
   const stem = files.length === 1 ? files[0].name.replace(/(\.[^.]+)(\.gz)?$/i, "") : "trades";
-  const checked = (format) => async ({ currentTarget: pressed }) => {
-    const text = pressed.textContent;
-    Object.assign(pressed, { disabled: true, textContent: "Preparing…" });
-    await fetchChecked(files, order(), format).then(
-      (content) => save(`${stem}-checked.${format}`, content),
-      (error) => byId("warnings").prepend(failure(error)),
-    );
-    Object.assign(pressed, { disabled: false, textContent: text });
-  };
+  const checked =
+    (format) =>
+    async ({ currentTarget: pressed }) => {
+      const text = pressed.textContent;
+      Object.assign(pressed, { disabled: true, textContent: "Preparing…" });
+      await fetchChecked(files, order(), format).then(
+        (content) => save(`${stem}-checked.${format}`, content),
+        (error) => byId("warnings").prepend(failure(error)),
+      );
+      Object.assign(pressed, { disabled: false, textContent: text });
+    };
   const { requests } = report;
   const wanted = () => save(`${stem}-to-request.jsonl`, `${requests.join("\n")}\n`);
   const title = "Each product that has no UPI, once, as the request to send to the DSB";

@@ -7,11 +7,17 @@ const SET_ASIDE = { label: "Do not read it", field: "", keywords: "ignore skip n
 
 export function showColumns(report, desk) {
   const columns = report?.columns.filter(({ heading, meaning }) => heading && meaning !== undefined) ?? [];
+  columns.sort((one, other) => !one.samples.length - !other.samples.length);
   const titles = ["Column", "Read as", ""].map((title) => el("span.muted", {}, title));
   show(
     byId("read-columns"),
     columns.length
-      ? el("div.readings", {}, el("div", {}, titles), columns.map((each) => row(each, desk)))
+      ? el(
+          "div.readings",
+          {},
+          el("div", {}, titles),
+          columns.map((each) => row(each, desk)),
+        )
       : el("p.muted", {}, "No columns were found."),
   );
 }

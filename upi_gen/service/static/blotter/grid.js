@@ -15,8 +15,14 @@ export function makeGrid(frame, onChoose) {
   let chosen = -1;
 
   function build(at) {
-    const cell = ({ content, tone }) => el("div", { role: "gridcell", class: tone?.(rows[at]) }, content(rows[at]));
-    const attributes = { id: `${frame.id}-${at}`, role: "row", "aria-rowindex": at + 2, onclick: () => choose(at) };
+    const cell = ({ content, tone }) =>
+      el("div", { role: "gridcell", class: tone?.(rows[at]) }, content(rows[at]));
+    const attributes = {
+      id: `${frame.id}-${at}`,
+      role: "row",
+      "aria-rowindex": at + 2,
+      onclick: () => choose(at),
+    };
     const row = el("div.row", attributes, columns.map(cell));
     row.style.top = `${at * ROW_PIXELS}px`;
     return row;
@@ -50,7 +56,14 @@ export function makeGrid(frame, onChoose) {
 
   function press(event) {
     const page = Math.floor(frame.clientHeight / ROW_PIXELS) - 1;
-    const steps = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, End: Infinity, Home: -Infinity };
+    const steps = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: page,
+      PageUp: -page,
+      End: Infinity,
+      Home: -Infinity,
+    };
     if (event.key === "Escape") choose(-1);
     if (!steps[event.key] || !rows.length) return;
     event.preventDefault();
@@ -66,7 +79,8 @@ export function makeGrid(frame, onChoose) {
     show(someRows, someColumns) {
       [rows, columns, chosen] = [someRows, someColumns, -1];
       built.clear();
-      const heading = ({ heading, isOurs }) => el("div", { role: "columnheader", class: isOurs && "ours" }, heading);
+      const heading = ({ heading, isOurs }) =>
+        el("div", { role: "columnheader", class: isOurs && "ours" }, heading);
       show(head, columns.map(heading));
       frame.style.setProperty("--columns", columns.map(({ width }) => `${width}ch`).join(" "));
       frame.style.setProperty("--width", `${columns.reduce((sum, { width }) => sum + width, 0)}ch`);

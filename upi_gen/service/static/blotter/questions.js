@@ -5,6 +5,7 @@ import { productPicker } from "../trade/products.js";
 import { combobox } from "../widgets/combobox.js";
 import { button, byId, counted, el, freshId, placeholder, show } from "../widgets/dom.js";
 import { filterBy } from "./trades.js";
+import { tradesIn } from "./words.js";
 
 const MOST_BUTTONS = 4;
 
@@ -17,7 +18,13 @@ export function showQuestions(report, profile, desk) {
   show(
     byId("questions"),
     !profile.conventions && offerOfConventions(report, desk),
-    questions.length ? el("ol.questions", {}, questions.map((each) => card(each, report, desk))) : settled(report),
+    questions.length
+      ? el(
+          "ol.questions",
+          {},
+          questions.map((each) => card(each, report, desk)),
+        )
+      : settled(report),
     more > 0 && el("p.muted", {}, `${counted(more, "smaller question")} will follow these.`),
   );
 }
@@ -29,18 +36,25 @@ function offerOfConventions({ byConvention, questions }, { change }) {
   return el(
     "div.offer",
     {},
-    el("p", {}, el("strong", {}, `The market's conventions answer ${counted(settled, "question")}${trades}.`),
-      el("small", {}, "They apply only where a trade is silent, and each trade lists what was assumed.")),
+    el(
+      "p",
+      {},
+      el("strong", {}, `The market's conventions answer ${counted(settled, "question")}${trades}.`),
+      el("small", {}, "They apply only where a trade is silent, and each trade lists what was assumed."),
+    ),
     button(".primary", "Use them", () => change({ type: "conventions", follow: true })),
   );
 }
 
 function settled({ answers }) {
-  const rejected = answers.reduce((sum, { status, count }) => sum + count * (status === "rejected"), 0);
-  const advice = rejected
-    ? `What is wrong with ${counted(rejected, "trade")} is for the file itself to mend. Pick one below to see why.`
-    : "Download the workbook. Keep the profile too, and your next export needs no answers twice.";
-  return placeholder("No question is open", answers.length ? advice : "There are no trades to ask about.");
+  const rejected = tradesIn(answers.filter(({ status }) => status === "rejected"));
+  const wrong = tradesIn(answers.filter(({ verdict }) => verdict?.isWrong));
+  const advice = [
+    rejected > 0 && `There are other problems in ${counted(rejected, "trade")}: pick one below to see why.`,
+    wrong > 0 && `The stated UPI is wrong in ${counted(wrong, "trade")}.`,
+    answers.length > 0 && "Download the workbook, and keep the profile for your next export.",
+  ];
+  return placeholder("No question is open", advice.filter(Boolean).join(" "));
 }
 
 function card(question, report, { catalog, change }) {
@@ -56,8 +70,14 @@ function card(question, report, { catalog, change }) {
   return el(
     "li.question",
     { "aria-labelledby": id },
-    el("div.asking", {}, el("h3", { id }, asked(question)), button(".link", counted(count, "trade"), onclick)),
-    reason && el("small", {}, `${question.settled ? "The market's convention" : "Only a suggestion"}. ${reason}.`),
+    el(
+      "div.asking",
+      {},
+      el("h3", { id }, asked(question)),
+      button(".link", counted(count, "trade"), onclick),
+    ),
+    reason &&
+      el("small", {}, `${question.settled ? "The market's convention" : "Only a suggestion"}. ${reason}.`),
     narrower.map((each) => el("small.caution", {}, `Answer “${asked(each)}” first, or this settles it too.`)),
     el("div.answers", {}, offered.map(choice), ownAnswer(question, choices, offered, answer, catalog)),
   );
@@ -68,12 +88,25 @@ function ownAnswer(question, choices, offered, answer, catalog) {
   const options = choices.map((label) => ({ label }));
   let box;
   if (question.wantsProduct) {
-    box = productPicker(catalog, { id, placeholder: "A product, or a word such as IRS", onPick: ({ name }) => answer(name) });
+    box = productPicker(catalog, {
+      id,
+      placeholder: "A product, or a word such as IRS",
+      onPick: ({ name }) => answer(name),
+    });
   } else if (choices.length > offered.length) {
-    box = combobox({ id, options, placeholder: `Search ${choices.length} values`, onPick: ({ label }) => answer(label) });
+    box = combobox({
+      id,
+      options,
+      placeholder: `Search ${choices.length} values`,
+      onPick: ({ label }) => answer(label),
+    });
   } else {
     const hint = question.field.endsWith("Term") ? "A term, such as 3M" : "Your answer";
-    const input = el("input", { id, placeholder: offered.length ? "Something else" : hint, spellcheck: "false" });
+    const input = el("input", {
+      id,
+      placeholder: offered.length ? "Something else" : hint,
+      spellcheck: "false",
+    });
     box = { element: input, input };
   }
   box.input.ariaLabel = "Your answer";

@@ -4,8 +4,16 @@ import { productPicker, titleOf } from "../trade/products.js";
 import { byId, el, show } from "../widgets/dom.js";
 
 const MENUS = {
-  dates: ["Order of dates", "Refuse a date that could be either", { "day-first": "Day first: 31/12/2026", "month-first": "Month first: 12/31/2026" }],
-  decimal: ["Decimal mark", "Refuse a number that could be either", { point: "Point: 1,234.5", comma: "Comma: 1.234,5" }],
+  dates: [
+    "Order of dates",
+    "Refuse a date that could be either",
+    { "day-first": "Day first: 31/12/2026", "month-first": "Month first: 12/31/2026" },
+  ],
+  decimal: [
+    "Decimal mark",
+    "Refuse a number that could be either",
+    { point: "Point: 1,234.5", comma: "Comma: 1.234,5" },
+  ],
 };
 
 let controls, picker, product;
@@ -13,7 +21,12 @@ let controls, picker, product;
 export function setUpSettings(catalog, onChange) {
   const menus = { ...MENUS, encoding: ["Encoding", "Unicode, or else Western European", catalog.encodings] };
   const menu = (id, unset, choices) =>
-    el("select", { id }, new Option(unset, ""), Object.entries(choices).map(([value, text]) => new Option(text, value)));
+    el(
+      "select",
+      { id },
+      new Option(unset, ""),
+      Object.entries(choices).map(([value, text]) => new Option(text, value)),
+    );
   controls = Object.entries(menus).map(([id, [label, ...rest]]) => [label, menu(id, ...rest)]);
   controls.push(["Sheet", el("input", { id: "sheet", placeholder: "Every sheet that has trades" })]);
   for (const [, control] of controls) control.addEventListener("change", onChange);

@@ -7,6 +7,11 @@ export const STATUSES = {
   rejected: "Rejected",
 };
 
+const OF_A_CONTRACT = { found: "OTC ISIN found", derived: "Valid, no ISIN yet" };
+
+export const statusInWords = ({ status, isContract }) =>
+  (isContract && OF_A_CONTRACT[status]) || STATUSES[status];
+
 const VERDICTS = {
   agrees: ["Agrees", "found"],
   differs: ["Another product's", "rejected"],
@@ -20,5 +25,7 @@ export function verdictInWords({ verdict, isWrong }) {
   const [text, tone] = VERDICTS[verdict];
   return { text, tone: isWrong ? "rejected" : tone };
 }
+
+export const tradesIn = (answers) => answers.reduce((total, { count }) => total + count, 0);
 
 export const assumed = ({ field, value }) => `${field} = ${value}`;
