@@ -42,6 +42,7 @@ def _index(groups: dict[str, list[Description]], sources: dict[str, str]) -> Ite
         " `upi-gen describe PRODUCT` shows them.\n[Fields and code lists](fields.md) says what each"
         " field means. The CFI codes and short names below are those of the examples."
     )
+    yield table(["Asset class", "UPI products", "OTC ISIN contracts"], _contents(groups))
     yield "## Evidence"
     yield table(["Evidence", "The rule is"], EVIDENCE.items())
     yield (
@@ -56,6 +57,15 @@ def _index(groups: dict[str, list[Description]], sources: dict[str, str]) -> Ite
         yield table(columns, (_summary(each, _file(title)) for each in own))
     yield "## Sources"
     yield table(["Cited as", "Source"], sources.items())
+
+
+def _contents(groups: dict[str, list[Description]]) -> Iterator[list[str]]:
+    """For each asset class, the way to its table and its page at each level."""
+    links: dict[str, list[str]] = {}
+    for title, own in groups.items():
+        link = f"[list of {len(own)}](#{anchor(title)}), [fields and rules]({_file(title)})"
+        links.setdefault(own[0].product.header.asset_class, []).append(link)
+    return ([name.replace("_", " "), *cells] for name, cells in links.items())
 
 
 def _summary(description: Description, file: str) -> list[str]:

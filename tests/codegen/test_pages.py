@@ -42,7 +42,7 @@ def test_the_index_has_the_cfi_and_short_name_that_each_starters_source_states()
 
 def test_every_link_to_a_heading_finds_it():
     def headings(text):
-        titles = re.findall(r"^#+ (.*)", text, re.M)
+        titles = re.findall(r"^#+ (.*)", re.sub(r"\]\([^)]*\)", "", text), re.M)
         return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
 
     known = {name: headings(text) for name, text in PAGES.items()}

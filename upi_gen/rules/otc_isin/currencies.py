@@ -12,7 +12,7 @@ from upi_gen.problems import Problem, problem
 from upi_gen.values import RateLeg
 
 _Table = Mapping[str | None, str]
-_MAJOR, _EMERGING, _CROSS = "major", "emerging", "cross"
+_MAJOR, _EMERGING, _PROBABLY_EMERGING = "major", "emerging", "probably emerging"
 
 
 def check_available(stated: object, expiry: date, first_days: _Table) -> Problem | None:
@@ -37,15 +37,16 @@ def check_non_deliverable(delivery: DeliveryType) -> Problem | None:
 
 
 def fx_type_of(currency: str, other: str, markets: _Table) -> str:
-    """FXMJ for two majors, FXCR for one, and FXEM for none, unless one is only seen in crosses.
+    """FXMJ for two majors, FXEM for two emerging currencies, and FXCR for any other pair.
 
-    >>> fx_type_of("EUR", "TRY", {"EUR": "major"}), fx_type_of("TRY", "ZAR", {"EUR": "major"})
-    ('FXCR', 'FXEM')
+    >>> markets = {"EUR": "major", "TRY": "emerging", "ZAR": "emerging"}
+    >>> [fx_type_of("TRY", other, markets) for other in ("EUR", "ZAR", "CZK")]
+    ['FXCR', 'FXEM', 'FXCR']
     """
     pair = {markets.get(currency), markets.get(other)}
     if pair == {_MAJOR}:
         return "FXMJ"
-    return "FXCR" if pair & {_MAJOR, _CROSS} else "FXEM"
+    return "FXEM" if pair <= {_EMERGING, _PROBABLY_EMERGING} else "FXCR"
 
 
 def fx_type_if_unseen(currency: str, other: str, markets: _Table) -> str | None:
