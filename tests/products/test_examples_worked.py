@@ -60,7 +60,7 @@ def test_an_example_gives_the_answer_that_its_source_states(name):
         assert value_at(answer, expected.keys) == expected.value, place(expected.row)
 
 
-@pytest.mark.parametrize("name", examples())
+@pytest.mark.parametrize("name", examples(), ids=str)
 def test_an_answer_is_as_pinned(name, snapshot):
     assert "\n".join(outline(answer_of(examples()[name]))) == snapshot
 
