@@ -263,6 +263,13 @@ def test_resolve_gives_the_upi_where_the_report_says_enough(answer, parts, upi):
     assert answer(*parts)["record"]["Identifier"]["UPI"] == upi
 
 
+def test_a_cfi_that_does_not_fit_the_product_gets_a_notice(answer):
+    forward = kind("CURR", "FORW") | notionals("EUR", "USD") | PHYSICAL
+    assert answer(forward, {CFI: "JFXXFP"})["notices"] == []
+    (notice,) = answer(forward, {CFI: "JFRXFP"})["notices"]
+    assert notice["message"] == """The trade's CFI is "JFRXFP", and this product's is JFTXFP"""
+
+
 def steps(*amounts):
     periods = [
         {"UadjstdFctvDt": f"{2030 + at}-01-01", "Amt": {"Amt": ("EUR", each)}}

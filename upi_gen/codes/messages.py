@@ -513,6 +513,11 @@ MESSAGES = {
     ),
     "stated_upi_invalid": Message("notice", "{value} is not a UPI: {reason}", ""),
     "stated_upi_differs": Message("notice", "{upi} is another product's UPI: {differences}", ""),
+    "stated_cfi_differs": Message(
+        "notice",
+        "The trade's CFI is {value}, and this product's is {cfi}",
+        "See whether the trade is of another product",
+    ),
     "stated_upi_deleted": Message("notice", "{upi} is Deleted", ""),
     "stated_upi_unknown": Message("notice", "{upi} is not in the library, and was not checked", ""),
     "stated_upi_assumed": Message(

@@ -9,7 +9,7 @@ from attrs import evolve
 from upi_gen.codes.market.headings import FIELDS
 from upi_gen.pipeline.answers import Answer, Resolver
 from upi_gen.pipeline.conversion import request_from_record
-from upi_gen.problems import Problem, problem
+from upi_gen.problems import Problem, problem, quote
 from upi_gen.reference import Json, StoredRecord
 from upi_gen.trades.findings import Spot, gaps_of, questions_of, spot_of
 from upi_gen.trades.form.flattening import flatten
@@ -19,11 +19,13 @@ from upi_gen.trades.market.facts import Findings
 from upi_gen.trades.market.placing import slot_of
 from upi_gen.trades.market.securities import ID
 from upi_gen.trades.questions import Question
+from upi_gen.trades.reconciling.comparison import fits_cfi
 from upi_gen.trades.reconciling.verdicts import Verdict, judge, notice_of
 from upi_gen.trades.requests import Reading, RowReader
 from upi_gen.wire.product import HEADER_FIELDS
 
 _OF_THE_SWAP = "Swap."
+_CFI_PATH = "/Derived/ClassificationType"
 _ID_PATH = f"/Attributes/{ID}"
 
 
@@ -83,6 +85,13 @@ def check_row(reader: RowReader, resolver: Resolver, cells: Sequence[str]) -> Ch
     if verdict and (found := notice_of(verdict, answer, has_library=reference is not None)):
         spots[found] = Spot(verdict.cell.heading, (verdict.cell.position,))
         answer = answer._replace(notices=(found, *answer.notices))
+    if answer.record and reader.columns.has("CFI"):
+        cell, record = reader.columns.stated(cells).carried.get("CFI"), StoredRecord(answer.record)
+        if cell and not fits_cfi(cell.text, record):
+            cfi = record.field("ClassificationType")
+            found = problem("stated_cfi_differs", _CFI_PATH, value=quote(cell.text), cfi=cfi)
+            spots[found] = Spot(cell.heading, (cell.position,))
+            answer = answer._replace(notices=(*answer.notices, found))
     product = reading.product.name if reading.product else ""
     open_ones = tuple(dict.fromkeys(questions))
     return Checked(answer, product, spots, assumptions, open_ones, by_convention, swap, verdict)

@@ -91,8 +91,10 @@ RATE_FAMILIES = (
     RateFamily("CHF", ("saron", "saro", "srfxon3"), "CHF-SARON", "CHF-SARON-OIS Compound", "SARON"),
     RateFamily("CHF", ("libor", "libo"), "CHF-LIBOR", "CHF-LIBOR", "LIBOR"),
     RateFamily("CAD", ("corra", "cora"), "CAD-CORRA", "CAD-CORRA-OIS Compound", "CORRA"),
+    RateFamily("CAD", ("libor", "libo"), "CAD-LIBOR-BBA", "CAD-LIBOR-BBA", "-LIBOR"),
     RateFamily("CAD", ("cdor", "ba"), "CAD-CDOR", "CAD-CDOR", "CDOR|-BA-"),
     RateFamily("AUD", ("bbsw", "bbr"), "AUD-BBSW", "AUD-BBSW", "BBSW|BBR"),
+    RateFamily("AUD", ("libor", "libo"), "AUD-LIBOR-BBA", "AUD-LIBOR-BBA", "-LIBOR"),
     RateFamily("AUD", ("bbsy",), "AUD-BBSY Bid", "AUD-BBSY Bid", "BBSY"),
     RateFamily(
         "AUD", ("aonia", "rbacor", "rbacashrate"), "AUD-AONIA", "AUD-AONIA-OIS Compound", "AONIA"

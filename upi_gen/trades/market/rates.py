@@ -59,6 +59,8 @@ def read_rates(facts: Facts) -> None:
     if "debt" in facts:
         legs = []
     currencies = _read_currencies(facts, legs)
+    if not currencies[1] and _has_inflation_second(facts, legs):
+        legs.reverse()
     # The DSB's own names say which leg is the other one. Elsewhere, the floating legs close up.
     is_other = [(leg.number, leg.cell.own) for leg in legs] == [(2, True)]
     for leg, slot in zip_longest([None, *legs] if is_other else legs, _SLOTS):
@@ -71,6 +73,16 @@ def read_rates(facts: Facts) -> None:
     steps = {cell.text: cell for cell in facts.cells("Notional Steps")}
     for text, cell in steps.items():
         facts.known.setdefault("Steps", cell.saying(text if len(steps) == 1 else "Custom"))
+
+
+def _has_inflation_second(facts: Facts, legs: list[_Leg]) -> bool:
+    """The DSB takes an inflation index only as the first of two unlike legs."""
+    kinds = [
+        leg.rate and all(each in INFLATION_RATES for each in could_be(leg.rate)) for leg in legs
+    ]
+    terms = [*facts.statements("Index Tenor"), *facts.statements("Reset Frequency")]
+    is_numbered = all(topic.leg and not cell.own for topic, cell in terms)
+    return kinds == [False, True] and is_numbered and not any(leg.cell.own for leg in legs)
 
 
 def _rates_in(text: str) -> list[RateName]:
@@ -97,7 +109,7 @@ def _floating_legs(facts: Facts) -> list[_Leg]:
     for same in filter(None, found.values()):
         best = min(same, key=lambda leg: (not leg.cell.own, not leg.rate, not _is_listed(leg)))
         for leg in same:
-            if best.rate and leg.rate and not _could_be(leg.rate) & _could_be(best.rate):
+            if best.rate and leg.rate and not could_be(leg.rate) & could_be(best.rate):
                 facts.disagree(best.cell, leg.cell)
             elif best.rate and leg.rate and leg.rate.term and not best.rate.term:
                 best = best._replace(rate=best.rate._replace(term=leg.rate.term))
@@ -110,7 +122,7 @@ def _is_listed(leg: _Leg) -> bool:
 
 
 @cache
-def _could_be(rate: RateName) -> frozenset[str]:
+def could_be(rate: RateName) -> frozenset[str]:
     return frozenset([rate.name] if rate.listed else ()).union(*map(members, rate.families))
 
 
@@ -138,7 +150,7 @@ def _read_currencies(facts: Facts, legs: list[_Leg]) -> list[Cell | None]:
 
 
 def _is_in(rate: RateName, currency: str) -> bool:
-    return any(currency_of(each) == currency for each in _could_be(rate))
+    return any(currency_of(each) == currency for each in could_be(rate))
 
 
 def _read_rate(
@@ -151,7 +163,7 @@ def _read_rate(
     if rate and rate.listed:
         facts.state(field, rate.name, cell)
     elif rate:
-        facts.choices[field] = members(family) if family else _could_be(rate)
+        facts.choices[field] = members(family) if family else could_be(rate)
         if family:
             usual = family.on_a_swap if facts["InstrumentType"] == "Swap" else family.rate
             facts.state("Usual Underlier" + suffix, usual, cell)

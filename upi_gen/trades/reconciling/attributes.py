@@ -8,6 +8,7 @@ from upi_gen.codes import IdSource, OptionType
 from upi_gen.codes.market.headings import FIELDS
 from upi_gen.pipeline.conversion import to_json
 from upi_gen.pipeline.normalize import normalize
+from upi_gen.pipeline.rate_names import rate_named
 from upi_gen.pipeline.validate import validate
 from upi_gen.reference import Reference
 from upi_gen.rules.currencies import flip
@@ -19,6 +20,7 @@ from upi_gen.trades.form.rows import fill, in_blocks
 from upi_gen.trades.headings import SOURCE, UNIT, VALUE, Column
 from upi_gen.trades.market.facts import Facts
 from upi_gen.trades.market.placing import Cells, fact_filling
+from upi_gen.trades.market.rates import could_be
 from upi_gen.trades.market.securities import source_of
 from upi_gen.trades.market.terms import reduced, term_named
 from upi_gen.trades.market.words import code_words
@@ -217,7 +219,9 @@ class _Judge:
                 [leaf.value] if node.branches[leaf.value] == text else node.words.meanings(text)[:1]
             )
         elif name in self.facts.choices and name not in self.facts:
-            yield leaf.value if leaf.value in self.facts.choices[name] else text
+            # That a rate is in its trade's currency is only a convention.
+            kin = could_be(rate) if (rate := rate_named(text)) else self.facts.choices[name]
+            yield leaf.value if leaf.value in kin else text
         elif isinstance(node.kind, Codes | Fixed) and isinstance(leaf.value, str):
             meanings = words_of(node.kind).meanings(text)
             if not meanings and name in FIELDS and FIELDS[name].codes:

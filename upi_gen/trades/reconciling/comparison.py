@@ -20,7 +20,7 @@ from upi_gen.trades.requests import RowReader
 from upi_gen.trades.trade import Cell
 from upi_gen.wire.product import HEADER_FIELDS, Product
 
-__all__ = ["Comparison", "Difference", "compare"]
+__all__ = ["Comparison", "Difference", "compare", "fits_cfi"]
 
 _USE_CASE = HEADER_FIELDS[2]
 _SWAP = "UnderlyingInstrumentUPI"
@@ -105,14 +105,18 @@ def _compare_product(facts: Facts, record: StoredRecord, found: Comparison) -> N
 def _compare_names(carried: dict[str, Cell], record: StoredRecord, found: Comparison) -> None:
     cfi, cell = record.field("ClassificationType"), carried.get("CFI")
     if cfi and cell and len(cell.text) == len(cfi):
-        fits = any(_fits(cell.text.upper(), each) for each in _editions(cfi, record))
-        found.note("ClassificationType", cell, cell.text, cfi, fits)
+        found.note("ClassificationType", cell, cell.text, cfi, fits_cfi(cell.text, record))
     for field in ("ShortName", "UnderlierName"):
         cell, name = carried.get(field), record.field(field)
         # The name of a share or a bond changes, while its UPI stays.
         by_id = record.field(HEADER[0]) in _GO_BY_AN_ID or record.field("UnderlyingInstrumentISIN")
         if cell and name and not (by_id and field == "UnderlierName") and not record.isin:
             found.note(field, cell, cell.text, name, squash(cell.text) == squash(name))
+
+
+def fits_cfi(stated: str, record: StoredRecord) -> bool:
+    cfi = record.field("ClassificationType") or ""
+    return any(_fits(stated.upper(), each) for each in _editions(cfi, record))
 
 
 def _editions(cfi: str, record: StoredRecord) -> list[str]:
