@@ -17,14 +17,17 @@ from upi_gen.problems import Problem, Rejection
 from upi_gen.reference import InMemoryReference, Reference, StoredRecord
 
 if TYPE_CHECKING:
-    from upi_gen.batch.mappings import reconcile, resolve_frame, resolve_trades
+    from upi_gen.batch.mappings import reconcile, resolve_fpml, resolve_frame, resolve_trades
     from upi_gen.formats.profiles import load_profile
     from upi_gen.trades.profiles import Profile, ProfileError
     from upi_gen.trades.reconciling.verdicts import Verdict
 
 _OF_TRADES = {
-    **dict.fromkeys(("reconcile", "resolve_frame", "resolve_trades"), "batch.mappings"),
+    **dict.fromkeys(
+        ("reconcile", "resolve_frame", "resolve_trades"), "batch.mappings"
+    ),
     **dict.fromkeys(("Profile", "ProfileError"), "trades.profiles"),
+    "resolve_fpml": "batch.mappings",
     "load_profile": "formats.profiles",
     "Verdict": "trades.reconciling.verdicts",
 }
@@ -54,6 +57,7 @@ __all__ = [
     "reconcile",
     "request_from_record",
     "resolve",
+    "resolve_fpml",
     "resolve_frame",
     "resolve_trades",
     "to_json",

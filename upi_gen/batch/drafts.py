@@ -33,7 +33,8 @@ def unread_columns(job: Job, resolver: Resolver) -> list[Unread]:
     samples: dict[str, dict[str, None]] = {}
     unread: dict[int, dict[int, str]] = {}
     for batch, _ in job.checked(resolver, _nothing):
-        if not isinstance(batch, Rows):
+        # A format that names its trades has a reader of its own, which has chosen the columns.
+        if not isinstance(batch, Rows) or batch.plan.identity is not None:
             continue
         plan = batch.plan
         if plan.number not in unread:

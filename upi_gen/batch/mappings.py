@@ -1,11 +1,16 @@
-"""Trades that a program holds: as flat mappings, or as the rows of a DataFrame."""
+"""Trades that a program holds: as flat mappings, as the rows of a DataFrame, or as FpML."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import lru_cache
+from io import BytesIO
 from os import PathLike
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, BinaryIO, TypeVar
 
-from upi_gen.batch.checker import Checker, Plan, Rows
+from upi_gen.batch.checker import Checker, Plan, Rows, sources, unchanged
+from upi_gen.batch.lines import places
 from upi_gen.batch.results import (
     ANSWER_HEADINGS,
     Answers,
@@ -13,10 +18,11 @@ from upi_gen.batch.results import (
     our_headings,
     verdict_of,
 )
+from upi_gen.formats import FileError
 from upi_gen.formats.inputs import batched
 from upi_gen.formats.profiles import load_profile
 from upi_gen.pipeline.answers import Resolver
-from upi_gen.reference import Reference
+from upi_gen.reference import Json, Reference
 from upi_gen.trades.answers import check_row
 from upi_gen.trades.cells import cell_of
 from upi_gen.trades.profiles import Profile
@@ -27,6 +33,7 @@ from upi_gen.trades.trade import Trade
 _MOST_LAYOUTS = 256
 
 FrameT = TypeVar("FrameT")
+AnyDocument = str | bytes | PathLike[str] | BinaryIO
 AnyProfile = str | PathLike[str] | Profile | None
 """`"market"`, the path of a TOML file, or what `load_profile` gave."""
 
@@ -93,6 +100,48 @@ def resolve_frame(
 @lru_cache(maxsize=_MOST_LAYOUTS)
 def _reader(headings: tuple[str, ...], profile: Profile | None) -> RowReader:
     return RowReader(headings, profile=profile)
+
+
+def resolve_fpml(
+    document: AnyDocument,
+    reference: Reference | None = None,
+    *,
+    profile: AnyProfile = None,
+    explain: bool = False,
+) -> list[Json]:
+    """The answer for each trade of an FpML 5 document, as `upi-gen resolve` writes it in JSON.
+
+    The document is a path, its bytes or its text, or a binary file. One that cannot be read, or
+    that is not FpML 5, raises `FileError`.
+    """
+    from upi_gen.formats.fpml.reader import read_fpml
+    from upi_gen.formats.xml.reader import Document
+
+    loaded = None if profile is None else load_profile(profile)
+    with _opened(document) as stream:
+        sheet = read_fpml(Document(stream, str(getattr(stream, "name", "<document>"))))
+        plan = Plan(0, f"{sheet.name}:", sheet.headings, profile=loaded, identity=sheet.identity)
+        batch = Rows(plan, list(sheet.rows))
+    report = Answers(assumes=loaded is not None)
+    checked, _ = Checker(Resolver(reference=reference, explain=explain), report, unchanged)(batch)
+    return [
+        report.json(each, source) | ({"read": read} if explain else {})
+        for each, source, read in zip(checked, sources(batch), places(batch), strict=True)
+    ]
+
+
+def _opened(document: AnyDocument) -> AbstractContextManager[BinaryIO]:
+    if isinstance(document, str) and re.match(r"\ufeff?\s*<", document):
+        # Text has been decoded already, so the encoding that it declares no longer holds.
+        document = re.sub(r"<\?xml\s[^>]*>", "", document, count=1).encode(errors="replace")
+    if isinstance(document, bytes):
+        return BytesIO(document)
+    if not isinstance(document, str | PathLike):
+        return nullcontext(document)
+    try:
+        return Path(document).open("rb")
+    except OSError as error:
+        raise FileError(f"{document}: {error.strerror}") from None
 
 
 def _trade(values: Mapping[str, object]) -> Trade:

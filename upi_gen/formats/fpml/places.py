@@ -9,7 +9,7 @@ _LAST_KEPT = 65_535
 
 class Places:
     def __init__(self, trade: Element, line: int) -> None:
-        self._trade = trade
+        self._paths: dict[Element, str] = {trade: local_name(trade)}
         self._first = line
         self._skipped = max(line - _parsed_line(trade), 0)
         """Empty lines at the top of the file, which the parser never saw."""
@@ -19,12 +19,13 @@ class Places:
 
     def path(self, element: Element) -> str:
         """From the trade down, such as `trade/swap/swapStream[2]`."""
-        name = local_name(element)
-        if element is self._trade:
-            return name
-        parent = element.getparent()
-        twins = list(parent.iterchildren(element.tag))
-        return f"{self.path(parent)}/{name}" + f"[{twins.index(element) + 1}]" * (len(twins) > 1)
+        if element not in self._paths:
+            parent = element.getparent()
+            path = f"{self.path(parent)}/{local_name(element)}"
+            twins = list(parent.iterchildren(element.tag))
+            for number, twin in enumerate(twins, 1):
+                self._paths[twin] = f"{path}[{number}]" if len(twins) > 1 else path
+        return self._paths[element]
 
     def placed(self, text: str, element: Element) -> Placed:
         value = Placed(text)

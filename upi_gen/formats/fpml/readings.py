@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from datetime import date
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
@@ -42,7 +42,7 @@ def _schedule(notionals: Elements) -> str:
     """Which way the legs' notionals run. One that resets to an exchange rate is left open."""
     try:
         ways = {_WAYS.get(_moves(each), NotionalSchedule.CUSTOM) for each in notionals}
-    except InvalidOperation:
+    except ArithmeticError:
         return "steps that are not numbers"
     way = ways.pop() if len(ways) == 1 else NotionalSchedule.CUSTOM
     resets = notionals[0].xpath("ancestor::swap[1]//fxLinkedNotionalSchedule")
