@@ -23,9 +23,7 @@ if TYPE_CHECKING:
     from upi_gen.trades.reconciling.verdicts import Verdict
 
 _OF_TRADES = {
-    **dict.fromkeys(
-        ("reconcile", "resolve_frame", "resolve_trades"), "batch.mappings"
-    ),
+    **dict.fromkeys(("reconcile", "resolve_frame", "resolve_trades"), "batch.mappings"),
     **dict.fromkeys(("Profile", "ProfileError"), "trades.profiles"),
     "resolve_fpml": "batch.mappings",
     "load_profile": "formats.profiles",

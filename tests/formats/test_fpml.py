@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from tests.formats.fpml_documents import CONFIRMATION, document, exchanged, tag, trade
+from tests.formats.fpml_documents import CONFIRMATION, document, exchanged, instrument, tag, trade
 from tests.support.commands import EXAMPLES, answers, run
 from upi_gen import resolve_fpml
 from upi_gen.formats import FileError
@@ -136,15 +136,15 @@ def test_a_sheet_has_each_trades_file_and_id(tmp_path):
     ]
 
 
-def test_a_drafted_question_is_answered_by_a_profile(tmp_path):
-    share = tag("underlyer/singleUnderlyer/equity", tag("instrumentId", "AAPL.O"))
+@pytest.mark.parametrize(("code", "scheme"), [("AAPL.O", "RIC"), ("037833100", "CUSIP")])
+def test_a_drafted_question_is_answered_by_a_profile(code, scheme, tmp_path):
+    share = instrument("underlyer/singleUnderlyer/equity", code, scheme)
     (tmp_path / "in.xml").write_text(document(trade(tag("varianceSwap/varianceLeg", share))))
     run("profile", "in.xml", "--profile", "market", "-o", "firm.toml", cwd=tmp_path)
     draft = (tmp_path / "firm.toml").read_text()
     assert "Trade ID" not in draft
-    (tmp_path / "firm.toml").write_text(
-        draft.replace('# "AAPL.O" = "?"', '"AAPL.O" = "US0378331005"')
-    )
+    answered = draft.replace(f'# "{code}" = "?"', f'"{code}" = "US0378331005"')
+    (tmp_path / "firm.toml").write_text(answered)
     (found,) = resolve_fpml(tmp_path / "in.xml", profile=tmp_path / "firm.toml")
     assert found["record"]["Attributes"]["UnderlyingInstrumentISIN"] == "US0378331005"
 

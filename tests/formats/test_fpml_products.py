@@ -255,6 +255,9 @@ COMMODITIES = {
         "commoditySwap", label("Commodity:Energy:Coal:Swap:Cash"), tag("floatingLeg", WTI)
     ),
     "basis": tag("commoditySwap", tag("floatingLeg", WTI), tag("floatingLeg", BRENT)),
+    "two periods on one price": tag(
+        "commoditySwap", *[tag("fixedLeg"), tag("floatingLeg", WTI)] * 2
+    ),
     "delivered": tag(
         "commoditySwap",
         tag("oilPhysicalLeg", classed("NRGY", "OILP", "WTIO")),

@@ -107,10 +107,7 @@ TERMS: dict[str, tuple[Term, ...]] = {
             "(productType | productId)[scheme('product-taxonomy')][contains(., ':')]",
             "Product Label",
         ),
-        Term(
-            "(productType | productId)[not(@*) or scheme('product-id')][contains(., ':')]",
-            "Product Label",
-        ),
+        Term("(productType | productId)[contains(., ':') or contains(., '_')]", "Product Label"),
         Term("(productType | productId)[scheme('product-taxonomy')]", "Product Label"),
         Term(
             "productType[not(@*) or scheme('product-type') or scheme('producttype')]",
@@ -509,16 +506,15 @@ TERMS: dict[str, tuple[Term, ...]] = {
         Term("commoditySwap", "", "", "commodity"),
     ),
     "commodity": (
+        Term("(. | *)/commodityBasket", "Underlying Type", "Basket"),
         Term(
-            "(. | *)/commodityBasket | self::*[count(floatingLeg) > 2]", "Underlying Type", "Basket"
+            "self::*[floatingLeg[2]][not(fixedLeg or *[contains(name(), 'PhysicalLeg')]) or floatingLeg/commodity/instrumentId != floatingLeg/commodity/instrumentId]",
+            "",
+            "",
+            "several prices",
         ),
         Term(
-            "self::*[count(floatingLeg) = 2][not(*[contains(name(), 'PhysicalLeg')])]",
-            "Product Sub Type",
-            "Basis",
-        ),
-        Term(
-            "self::*[count(floatingLeg) < 3]/floatingLeg | averagePriceLeg | commodityReturnLeg | commodityVarianceLeg | self::*[commodity]",
+            "self::*[not(floatingLeg[3] and floatingLeg/commodity/instrumentId != floatingLeg/commodity/instrumentId)]/floatingLeg[1] | averagePriceLeg | commodityReturnLeg | commodityVarianceLeg | self::*[commodity]",
             "",
             "",
             "price",
@@ -538,6 +534,19 @@ TERMS: dict[str, tuple[Term, ...]] = {
         Term("metalPhysicalLeg", "Commodity 1", "METL"),
         Term("environmentalPhysicalLeg", "Commodity 1", "ENVR"),
         Term("weatherLeg | weatherIndexData", "Commodity 1", "ENVR WTHR"),
+    ),
+    "several prices": (
+        Term(
+            "self::*[floatingLeg[3]][floatingLeg/commodity/instrumentId != floatingLeg/commodity/instrumentId]/floatingLeg",
+            "Underlying Type",
+            "Basket",
+        ),
+        Term(
+            "self::*[not(floatingLeg[3])][not(*[contains(name(), 'PhysicalLeg')])]/floatingLeg",
+            "Product Sub Type",
+            "Basis",
+        ),
+        Term("self::*[not(floatingLeg[3])]/floatingLeg", "", "", "price"),
     ),
     "price": (
         Term("commodity/instrumentId", "Underlying #", "", "code"),

@@ -39,7 +39,12 @@ def id_sources(facts: Facts) -> dict[str, Cell]:
     for heading, source in _HEADED.items():
         cells = (cell for cell in facts.cells(heading) if not cell.text.startswith(_OTC_ISIN))
         # Columns for an entity's ID hold codes of other schemes too.
-        found += [(source, each) for each in cells if source != "LEI" or len(each.text) > 12]
+        # A profile may answer a CUSIP that the library lacks with its ISIN.
+        found += [
+            ((each.written and source_of(each.text)) or source, each)
+            for each in cells
+            if source != "LEI" or len(each.text) > 12
+        ]
     for scheme, cell in sorted(found, key=lambda each: not each[1].own):
         if scheme and facts.ids.setdefault(scheme, cell).text.upper() != cell.text.upper():
             facts.disagree(facts.ids[scheme], cell)
