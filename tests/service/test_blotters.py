@@ -152,7 +152,7 @@ def engines_words():
     package = Path(upi_gen.__file__).parent
     for folder in ("formats", "trades", "pipeline", "batch", "service/blotters"):
         # A run's summary is the command line's alone.
-        for path in set((package / folder).rglob("*.py")) - {package / "batch/summaries.py"}:
+        for path in set((package / folder).rglob("*.py")) - {package / "batch/output/summaries.py"}:
             nodes = list(ast.walk(ast.parse(path.read_bytes())))
             docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
             constants = (node for node in nodes if isinstance(node, ast.Constant))

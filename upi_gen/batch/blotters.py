@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from upi_gen.batch.job import Job, Options, header_named
-from upi_gen.batch.results import Answers
+from upi_gen.batch.output.results import Answers
 from upi_gen.formats.archives import Unpacker
 from upi_gen.formats.delimited.writer import CsvLines
 from upi_gen.formats.output import replacing

@@ -7,9 +7,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from attrs import field, frozen
 
 from upi_gen.batch.memory import Memory
+from upi_gen.batch.output.results import Answers
+from upi_gen.batch.output.tally import Mark, Tally
 from upi_gen.batch.requests import answer_entry
-from upi_gen.batch.results import Answers
-from upi_gen.batch.tally import Mark, Tally
 from upi_gen.formats.delimited.rows import Row
 from upi_gen.formats.json.entries import Entry
 from upi_gen.formats.json.text import JsonError, loads

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from upi_gen.batch.checker import Rows
 from upi_gen.batch.job import Job
-from upi_gen.batch.wording import counted
+from upi_gen.batch.output.wording import counted
 from upi_gen.pipeline.answers import Resolver
 from upi_gen.problems import quote
 from upi_gen.trades.answers import Checked

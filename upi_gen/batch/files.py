@@ -7,8 +7,8 @@ from typing import Any
 from attrs import Factory, evolve, frozen
 
 from upi_gen.batch.checker import Batch, Plan, Rows
-from upi_gen.batch.results import ANSWER_HEADINGS, earlier_results
-from upi_gen.batch.wording import counted
+from upi_gen.batch.output.results import ANSWER_HEADINGS, earlier_results
+from upi_gen.batch.output.wording import counted
 from upi_gen.formats import FileError
 from upi_gen.formats.archives import UnpackingError
 from upi_gen.formats.delimited.rows import Row

@@ -9,11 +9,11 @@ from typing import BinaryIO, TypeVar
 from attrs import evolve
 
 from upi_gen.batch.checker import Batch, Checker, Plan, Rows
-from upi_gen.batch.columns import Layout
 from upi_gen.batch.files import Files, Options, unheard
-from upi_gen.batch.lines import CsvWork, JsonWork
-from upi_gen.batch.results import Answers, Verdicts
-from upi_gen.batch.tally import Tally
+from upi_gen.batch.output.columns import Layout
+from upi_gen.batch.output.lines import CsvWork, JsonWork
+from upi_gen.batch.output.results import Answers, Verdicts
+from upi_gen.batch.output.tally import Tally
 from upi_gen.batch.workers import in_order
 from upi_gen.formats import FileError
 from upi_gen.formats.delimited.writer import CsvLines
@@ -99,7 +99,7 @@ class Job(ExitStack):
 
     def write_workbook(self, resolver: Resolver, stream: BinaryIO) -> None:
         """A sheet that keeps its name has a page of its own. All else shares one."""
-        from upi_gen.batch.workbook import CheckedWorkbook, too_many_rows
+        from upi_gen.batch.output.workbook import CheckedWorkbook, too_many_rows
         from upi_gen.formats.workbook.writer import new_workbook
 
         plans = self.plans()

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
 
 from upi_gen.batch.checker import Checker, Plan, Rows, sources, unchanged
-from upi_gen.batch.lines import places
-from upi_gen.batch.results import (
+from upi_gen.batch.output.lines import places
+from upi_gen.batch.output.results import (
     ANSWER_HEADINGS,
     Answers,
     earlier_results,

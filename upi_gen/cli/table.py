@@ -6,7 +6,7 @@ from typing import NamedTuple, TextIO
 from rich.cells import cell_len
 from rich.text import Text
 
-from upi_gen.batch.wording import brief
+from upi_gen.batch.output.wording import brief
 from upi_gen.cli.terminal import console, printable
 from upi_gen.pipeline.answers import Answer
 from upi_gen.problems import Problem, quote

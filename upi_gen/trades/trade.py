@@ -1,6 +1,6 @@
 """A trade as every reader gives it: flat, with what it states and where each value stood."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 
@@ -20,10 +20,6 @@ class Trade(NamedTuple):
 
     headings: Sequence[str]
     cells: Sequence[str]
-
-    @classmethod
-    def of(cls, values: Mapping[str, str]) -> "Trade":
-        return cls(tuple(values), tuple(values.values()))
 
 
 class Cell(NamedTuple):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from upi_gen.batch.wording import counted
+from upi_gen.batch.output.wording import counted
 from upi_gen.cli.listing import json_option, print_columns, print_json
 from upi_gen.cli.options import library_option, open_library
 from upi_gen.cli.terminal import console, printable

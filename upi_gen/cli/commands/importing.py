@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from upi_gen.batch.wording import counted
+from upi_gen.batch.output.wording import counted
 from upi_gen.cli.options import encoding_option, library_option, open_library
 from upi_gen.cli.progress import waiting
 from upi_gen.cli.terminal import printable

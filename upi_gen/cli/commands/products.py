@@ -5,7 +5,7 @@ from itertools import groupby
 
 import click
 
-from upi_gen.batch.wording import counted
+from upi_gen.batch.output.wording import counted
 from upi_gen.products import PRODUCTS
 from upi_gen.trades.market.products import search
 

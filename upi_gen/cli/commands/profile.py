@@ -8,8 +8,8 @@ from attrs import evolve
 
 from upi_gen.batch.drafts import draft_profile
 from upi_gen.batch.job import Job
-from upi_gen.batch.summaries import totals
-from upi_gen.batch.wording import counted
+from upi_gen.batch.output.summaries import totals
+from upi_gen.batch.output.wording import counted
 from upi_gen.cli import CannotRun
 from upi_gen.cli.options import library_option, open_library
 from upi_gen.cli.runs import Run, files_argument, options_of, say, trade_options

@@ -8,8 +8,8 @@ import click
 
 from upi_gen.batch.checker import sources, unchanged
 from upi_gen.batch.job import Job
-from upi_gen.batch.results import Verdicts, assumed_in_words, verdict_of
-from upi_gen.batch.summaries import breaks, totals
+from upi_gen.batch.output.results import Verdicts, assumed_in_words, verdict_of
+from upi_gen.batch.output.summaries import breaks, totals
 from upi_gen.cli import CannotRun
 from upi_gen.cli.options import library_option, open_library
 from upi_gen.cli.runs import (

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import click
 from attrs import evolve
 
+from upi_gen.batch.output.summaries import open_matters, totals
+from upi_gen.batch.output.tally import Tally
+from upi_gen.batch.output.wording import counted
 from upi_gen.batch.requests import JsonLines, answers
-from upi_gen.batch.summaries import open_matters, totals
-from upi_gen.batch.tally import Tally
-from upi_gen.batch.wording import counted
 from upi_gen.batch.workers import in_order, write_in_order
 from upi_gen.cli import CannotRun
 from upi_gen.cli.options import library_option, open_library
@@ -133,7 +133,7 @@ def _job(
     advance: Callable[[int], None],
 ) -> "Job":
     from upi_gen.batch.job import Job
-    from upi_gen.batch.results import Answers
+    from upi_gen.batch.output.results import Answers
 
     options = options_of(**given)
     report = Answers(assumes=bool(options.profile), cites_rules=explain, lists_wanted=lists_wanted)
@@ -169,8 +169,8 @@ def _resolve_trades(run: Run, job: "Job", resolver: Resolver, stream: BinaryIO) 
     if run.format != "table":
         return run.write(job, resolver, stream)
     from upi_gen.batch.checker import sources, unchanged
-    from upi_gen.batch.lines import places
-    from upi_gen.batch.results import assumed_lines, spot_in
+    from upi_gen.batch.output.lines import places
+    from upi_gen.batch.output.results import assumed_lines, spot_in
     from upi_gen.cli.table import AnswerTable, Shown
 
     with (

@@ -85,7 +85,7 @@ def decoded(text: bytes, kind: type[T]) -> T:
 def fulfil(order: Order, paths: list[Path], target: Path, resolver: Resolver) -> None:
     """Write the report, or the checked file. It runs in a process of its own."""
     from upi_gen.batch.job import Job, Options, header_named
-    from upi_gen.batch.results import Answers
+    from upi_gen.batch.output.results import Answers
     from upi_gen.formats.archives import Unpacker
     from upi_gen.formats.delimited.writer import CsvLines
     from upi_gen.service.blotters.report import write_report

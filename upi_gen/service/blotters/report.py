@@ -7,10 +7,10 @@ from itertools import islice
 from typing import BinaryIO
 
 from upi_gen.batch.checker import Batch, Plan, Rows
-from upi_gen.batch.columns import Layout
 from upi_gen.batch.job import Job
-from upi_gen.batch.results import WRONG_UPI, Answers, spot_in
-from upi_gen.batch.wording import brief, counted
+from upi_gen.batch.output.columns import Layout
+from upi_gen.batch.output.results import WRONG_UPI, Answers, spot_in
+from upi_gen.batch.output.wording import brief, counted
 from upi_gen.formats.json.text import dumps
 from upi_gen.pipeline.answers import Resolver
 from upi_gen.problems import Problem

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from upi_gen.batch.checker import Batch, Checker, Rows, sources
-from upi_gen.batch.columns import Layout
+from upi_gen.batch.output.columns import Layout
+from upi_gen.batch.output.results import Answers
+from upi_gen.batch.output.tally import Tally
 from upi_gen.batch.requests import NO_SOURCE, JsonLines, joined
-from upi_gen.batch.results import Answers
-from upi_gen.batch.tally import Tally
 from upi_gen.formats.delimited.writer import CsvLines
 from upi_gen.formats.json.text import dumps
 from upi_gen.pipeline.answers import Resolver

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from upi_gen.batch.tally import Tally
-from upi_gen.batch.wording import counted
+from upi_gen.batch.output.tally import Tally
+from upi_gen.batch.output.wording import counted
 
 _MOST_LINES = 10
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import cache
 
 from upi_gen.batch.checker import Batch, Rows
-from upi_gen.batch.columns import Layout
-from upi_gen.batch.results import Answers, Result
-from upi_gen.batch.tally import Tally
+from upi_gen.batch.output.columns import Layout
+from upi_gen.batch.output.results import Answers, Result
+from upi_gen.batch.output.tally import Tally
 from upi_gen.formats import FileError
 from upi_gen.formats.json.text import loads
 from upi_gen.formats.workbook import EXCEL_COLUMNS, EXCEL_ROWS, LONGEST_CELL

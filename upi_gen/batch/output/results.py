@@ -6,8 +6,8 @@ from typing import Any, ClassVar, NamedTuple
 from attrs import frozen
 from returns.result import Success
 
-from upi_gen.batch.tally import Mark, Note
-from upi_gen.batch.wording import brief, worded
+from upi_gen.batch.output.tally import Mark, Note
+from upi_gen.batch.output.wording import brief, worded
 from upi_gen.formats.json.text import dumps
 from upi_gen.pipeline.answers import STATUSES, Answer, problem_json
 from upi_gen.pipeline.conversion import request_from_record

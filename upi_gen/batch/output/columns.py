@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from upi_gen.batch.checker import Batch, Plan, Rows, sources
-from upi_gen.batch.results import Answers, earlier_results, our_headings
+from upi_gen.batch.output.results import Answers, earlier_results, our_headings
 from upi_gen.trades.headings import PRODUCT, heading_key
 
 _SOURCE = "Source"
