@@ -25,20 +25,22 @@ for _, trade in etree.iterparse(sys.argv[1], tag="{*}Rpt"):
     while trade.getprevious() is not None:
         del trade.getparent()[0]
 """
-PRODUCTS = 999
+TRADES_A_PRODUCT = 100
 UNREAD = {f"TxData/Part{a}/Detail{b}/Cd": "2026-01-01" for a in range(15) for b in range(4)}
-"""A real report has about 200 elements, most of which do not bear on the product."""
+"""A real report has about 200 tags, most of which do not bear on the product."""
 
 
 def write_report(path, count):
     start, _, end = document("\0", count=count).partition("\0")
     trades = [
         report(EURIBOR_6M, UNREAD, floating(2, "EURI", term, "DAIL"), uti="\0")
-        for term in range(1, PRODUCTS + 1)
+        for term in range(1, min(count // TRADES_A_PRODUCT, 999) + 1)
     ]
     with path.open("w", encoding="utf-8") as file:
         file.write(start)
-        file.writelines(f"{trades[at % PRODUCTS]}\n".replace("\0", f"U{at}") for at in range(count))
+        file.writelines(
+            f"{trades[at % len(trades)]}\n".replace("\0", f"U{at}") for at in range(count)
+        )
         file.write(end)
 
 

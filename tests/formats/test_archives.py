@@ -133,8 +133,8 @@ def test_more_files_than_may_be_open_at_once_share_one_output(resolve, tmp_path)
     [
         ("in.zip", zipped({}), "there is no file in this archive"),
         ("in.zip", zipped({"a.csv": BLOTTER})[:40], "damaged or cut short"),
-        ("in.zip", zipped({"a.csv": b" " * 2_000_000}), "it unpacks to more than 1 MB"),
-        ("in.gz", gzip.compress(b"a," * 1_000_000), "it unpacks to more than 1 MB"),
+        ("in.zip", zipped({"a.csv": b" " * 2_000_000}), "limit of 500 times its size"),
+        ("in.gz", gzip.compress(b" " * 9_000_000), "limit of 500 times its size"),
         ("in.zip", zipped({f"{at}.csv": BLOTTER for at in range(11)}), "limit of 10 files"),
         ("in.gz", gzip.compress(b"a,b")[:12], "it is cut short"),
     ],

@@ -11,7 +11,7 @@ from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path, PurePosixPath
 from tempfile import NamedTemporaryFile, TemporaryDirectory
-from typing import Any
+from typing import Any, cast
 
 from attrs import define
 
@@ -27,9 +27,10 @@ MOST_BYTES = 10_000_000_000
 """With `MOST_FILES`, the limit on what one archive holds."""
 MOST_GROWTH = 500
 """How many times its own size an archive may unpack to. Only filler nears deflate's 1,032."""
-ALWAYS_UNPACKED = 100_000_000
+ALWAYS_UNPACKED = 20_000_000
 
 _ENCRYPTED = 1
+_Read = Callable[[int], bytes]
 
 
 class UnpackingError(FileError):
@@ -60,30 +61,29 @@ def _is_hidden(name: str) -> bool:
 
 @define
 class _Allowance:
-    """What is left of the limits of one archive, with all that is packed inside it."""
+    """What one archive, with all that is packed inside it, has used of its limits."""
 
-    most: int
+    size: int | None
     files: int = 0
     unpacked: int = 0
 
-    @classmethod
-    def of(cls, size: int | None) -> "_Allowance":
-        growth = MOST_BYTES if size is None else size * MOST_GROWTH
-        return cls(min(max(growth, ALWAYS_UNPACKED), MOST_BYTES))
-
-    def take(self, files: int, size: int) -> None:
+    def take(self, files: int, unpacked: int) -> None:
         self.files += files
-        self.unpacked += size
+        self.unpacked += unpacked
         if self.files > MOST_FILES:
             raise FileError(f"it holds more than the limit of {MOST_FILES:,} files")
-        self.admit(0)
+        if self.unpacked > MOST_BYTES:
+            raise FileError(f"it unpacks to more than the limit of {MOST_BYTES / 1e9:.0f} GB")
+        if self.size is not None:
+            _check_growth(self.size, self.unpacked)
 
-    def admit(self, size: int) -> None:
-        if self.unpacked + size > self.most:
-            limit = f"{self.most / 1e6:,.0f} MB"
-            raise FileError(
-                f"it unpacks to more than {limit}, the limit for an archive of its size"
-            )
+
+def _check_growth(packed: int, unpacked: int) -> None:
+    if unpacked > max(ALWAYS_UNPACKED, packed * MOST_GROWTH):
+        raise FileError(
+            f"it unpacks to more than the limit of {MOST_GROWTH} times its size."
+            " If it really holds trades, unpack it first"
+        )
 
 
 class Unpacker(ExitStack):
@@ -129,7 +129,7 @@ class Unpacker(ExitStack):
                 return [file]
             if depth == DEEPEST_PACKING:
                 raise FileError(f"archives are nested more than {DEEPEST_PACKING} deep")
-            allowance = allowance or _Allowance.of(file.size)
+            allowance = allowance or _Allowance(file.size)
             if file.start().startswith(GZIP):
                 return self._unpacked(_gunzipped(file, allowance), allowance, depth + 1)
             return self._unzipped(file, allowance, depth + 1)
@@ -138,6 +138,7 @@ class Unpacker(ExitStack):
         from upi_gen.formats.workbook.package import is_document
 
         path = file.path if file.path and file.is_on_disk else self._spooled(file)
+        allowance.size = allowance.size or path.stat().st_size
         try:
             archive = self._opened(path)
         except zipfile.BadZipFile:
@@ -150,13 +151,14 @@ class Unpacker(ExitStack):
         found = []
         for member in listed:
             name = f"{file.name}/{_printable(member.filename)}"
-            opener = partial(_Unpacked.buffered, name, partial(self._member, path, member))
+            opener = partial(_buffered, name, partial(self._member, path, member))
             inner = file.inner(name, opener, member.file_size)
             found += self._beside_others(inner, allowance, depth)
         return found
 
-    def _member(self, path: Path, member: zipfile.ZipInfo, stack: ExitStack) -> Any:
-        return stack.enter_context(self._opened(path).open(member))
+    def _member(self, path: Path, member: zipfile.ZipInfo, stack: ExitStack) -> _Read:
+        stream: Any = stack.enter_context(self._opened(path).open(member))
+        return cast(_Read, stream.read1)
 
     def _opened(self, path: Path) -> zipfile.ZipFile:
         """A member that is open keeps its file open, though its archive is closed."""
@@ -179,30 +181,38 @@ class Unpacker(ExitStack):
 
 
 def _gunzipped(file: Input, allowance: _Allowance) -> Input:
-    def unpack(stack: ExitStack) -> gzip.GzipFile:
-        return stack.enter_context(
-            gzip.GzipFile(fileobj=stack.enter_context(file.open()), mode="rb")
-        )
+    """gzip declares no size that can be trusted, so its limits are kept as it is read."""
+    taken = 0
 
-    return file.inner(file.name, partial(_Unpacked.buffered, file.name, unpack, allowance))
+    def unpack(stack: ExitStack) -> _Read:
+        packed = _Counted(file.name, lambda inner: inner.enter_context(file.open()).read1)
+        stream = gzip.GzipFile(fileobj=stack.enter_context(io.BufferedReader(packed)), mode="rb")
+        stack.enter_context(stream)
+
+        def read(size: int) -> bytes:
+            nonlocal taken
+            data = stream.read1(size)
+            _check_growth(packed.tell(), stream.tell())
+            allowance.take(0, new := max(stream.tell() - taken, 0))  # It may be read twice.
+            taken += new
+            return data
+
+        return read
+
+    return file.inner(file.name, partial(_buffered, file.name, unpack))
 
 
-class _Unpacked(io.RawIOBase):
-    """Packed bytes, whose damage is reported as that of the file."""
+def _buffered(name: str, opener: Callable[[ExitStack], _Read]) -> io.BufferedReader:
+    return io.BufferedReader(_Counted(name, opener))
 
-    def __init__(
-        self, name: str, unpack: Callable[[ExitStack], Any], allowance: _Allowance | None
-    ) -> None:
-        self._name, self._allowance, self._size = name, allowance, 0
-        self._stack = ExitStack()
+
+class _Counted(io.RawIOBase):
+    """A stream that knows its place, and whose damage is reported as that of the file."""
+
+    def __init__(self, name: str, opener: Callable[[ExitStack], _Read]) -> None:
+        self._name, self._size, self._stack = name, 0, ExitStack()
         with _unpacking(name):
-            self._stream = unpack(self._stack)
-
-    @classmethod
-    def buffered(
-        cls, name: str, unpack: Callable[[ExitStack], Any], allowance: _Allowance | None = None
-    ) -> io.BufferedReader:
-        return io.BufferedReader(cls(name, unpack, allowance))
+            self._read = opener(self._stack)
 
     def readable(self) -> bool:
         return True
@@ -212,10 +222,8 @@ class _Unpacked(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         with _unpacking(self._name):
-            data = self._stream.read1(len(buffer))
-            self._size += len(data)
-            if self._allowance:
-                self._allowance.admit(self._size)
+            data = self._read(len(buffer))
+        self._size += len(data)
         buffer[: len(data)] = data
         return len(data)
 

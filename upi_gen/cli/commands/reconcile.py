@@ -45,8 +45,8 @@ def command(
 ) -> None:
     """Hold the UPI that each trade carries against what the trade states.
 
-    Each FILE is a blotter with a UPI column. Only facts are compared: a profile's assumptions serve
-    only to name the right UPI.
+    Each FILE is a blotter with a UPI column, FpML or an auth.030 report, or a folder, zip or gzip
+    of those. Only facts are compared: a profile's assumptions serve only to name the right UPI.
     """
     with Run(files, output, format_) as run:
         options = options_of(**given)

@@ -79,8 +79,9 @@ def command(
 ) -> None:
     """Check trades or requests, derive their records, and find their UPIs.
 
-    Each FILE is a blotter with one trade a row (CSV, TSV, XLSX or flat JSON), or holds the DSB's
-    JSON requests: one, an array of them, or JSON lines. - is standard input.
+    Each FILE is a blotter with one trade a row (CSV, TSV, XLSX or flat JSON), FpML or an auth.030
+    report, or holds the DSB's JSON requests: one, an array of them, or JSON lines. It may be a
+    folder of those, or be packed with zip or gzip. - is standard input.
     """
     flags = {name: given.pop(name) for name in ("strict", "issue", "nearest", "explain")}
     if to_request and output and to_request.resolve() == output.resolve():
