@@ -152,6 +152,25 @@ def test_a_map_renames_headings_and_can_set_one_aside(text, tmp_path):
     assert (row["Ccy"], row["Level"], row["CFI"], row["Notices"]) == ("EUR", "2", "SRCCSP", "")
 
 
+def test_a_map_and_a_profile_fit_accents_however_they_are_stored(tmp_path):
+    own = {key: text for key, text in SWAP.items() if not key.startswith("Notional")}
+    path = save(tmp_path / "in.csv", own | {"Währung": "EUR", "Tilgung": "gleichmäßig"})
+    profile = '[values.Tilgung]\n"gleichma\u0308ßig" = { NotionalSchedule = "Amortizing" }'
+    map_ = written(tmp_path / "map", "Wa\u0308hrung,NotionalCurrency\n")
+    (row,) = checked(path, "--map", map_, "--profile", written(tmp_path / "a.toml", profile))
+    assert (row["CFI"], row["Problems"]) == ("SRCDSP", "")
+
+
+def test_full_width_letters_are_the_same_letters_to_the_markets_conventions(tmp_path):
+    rows = [
+        {"Product": "IRS", "Ccy": each, "Float Index": "KRW-CD 91D 3M"}
+        for each in ("KRW", "\uff2b\uff32\uff37")
+    ]
+    plain, wide = resolved(save(tmp_path / "in.csv", *rows), "--profile", "market")
+    assert [each["path"] for each in wide["problems"]] == ["/Attributes/DeliveryType"]
+    assert wide == plain | {"source": wide["source"]}
+
+
 @pytest.mark.parametrize(
     ("text", "reason"),
     [

@@ -2,6 +2,9 @@
 
 import codecs
 import io
+import re
+
+STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 _UNMARKED: dict[tuple[bool, ...], str] = {
     (False, True, False, True): "utf-16-le",
@@ -28,6 +31,20 @@ def encoding_of(start: bytes) -> str:
     return _UNMARKED.get(zeros, "utf-8-sig")
 
 
-def open_text(stream: io.BufferedReader) -> io.TextIOWrapper:
-    """The text of a stream, with any line end as a newline. Stray bytes stay as surrogates."""
-    return io.TextIOWrapper(stream, encoding_of(stream.peek(4)), errors="surrogateescape")
+def open_text(stream: io.BufferedReader, code_page: str | None = None) -> io.TextIOWrapper:
+    """The text of a stream, with any line end as a newline.
+
+    `code_page` is for a stream that shows no encoding. With none, stray bytes stay as surrogates.
+    """
+    start = stream.peek(4)
+    shown = encoding_of(start)
+    if code_page and shown == "utf-8-sig" and not start.startswith(codecs.BOM_UTF8):
+        return io.TextIOWrapper(stream, code_page)
+    return io.TextIOWrapper(stream, shown, errors="surrogateescape")
+
+
+def assumed_code_page(name: str, line: int) -> str:
+    return (
+        f"{name}: line {line} is not UTF-8, and was read as Windows-1252."
+        " For another code page, pass --encoding"
+    )

@@ -2,8 +2,10 @@
 
 import io
 import json
+import re
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from pathlib import Path, PurePath
@@ -28,6 +30,8 @@ _BATCH_CHARACTERS = 2_000_000
 _START = 4096
 _FIRST_OBJECT = 65_536
 _OF_THE_DSB = {"header", "attributes", "record", "records"}
+_A_KEY_OF_THE_DSB = re.compile(rf"(?i)\b({'|'.join(_OF_THE_DSB)}|identifier|derived)\W*:")
+_MOST_DAMAGED = 10
 _FEWEST_KEYS = 3
 _JSON = (".json", ".jsonl", ".ndjson")
 _DELIMITED = (".csv", ".tsv", ".tab")
@@ -174,18 +178,24 @@ def what_it_is(start: bytes) -> str | None:
 
 
 def _has_flat_rows(start: bytes) -> bool:
-    """Whether the first object is a trade, with headings for keys, and not a request."""
-    text = start.decode(encoding_of(start), "replace")
-    try:
-        first, _ = json.JSONDecoder().raw_decode(text, text.index("{"))
-    except (ValueError, RecursionError):
-        return False
-    if not _OF_THE_DSB.isdisjoint(map(str.casefold, first)):
+    """Whether the first sound object is a trade, with headings for keys, and not a request."""
+    first = _first_object(start.decode(encoding_of(start), "replace"))
+    if not first or not _OF_THE_DSB.isdisjoint(map(str.casefold, first)):
         return False
     from upi_gen.trades.headings import meaning_of
 
     flat = [key for key, value in first.items() if not isinstance(value, dict)]
     return len(flat) == len(first) >= _FEWEST_KEYS or any(map(meaning_of, flat))
+
+
+def _first_object(text: str) -> dict[str, object] | None:
+    """A damaged object is passed over, unless it may be the DSB's, whose parts look like rows."""
+    for opening in islice(re.finditer("{", text), _MOST_DAMAGED):
+        if _A_KEY_OF_THE_DSB.search(text, 0, opening.start()):
+            break
+        with suppress(ValueError, RecursionError):
+            return dict(json.JSONDecoder().raw_decode(text, opening.start())[0])
+    return None
 
 
 def batched(

@@ -19,7 +19,7 @@ def open_sheets(
         raise file.fault
     if sheet and file.kind != "workbook":
         search.warn(f"{file.name}: --sheet is for workbooks, and did nothing to text")
-    if encoding and file.kind != "delimited":
+    if encoding and file.kind not in ("delimited", "rows"):
         what = "a workbook" if file.kind == "workbook" else "this file"
         search.warn(f"{file.name}: --encoding is for text, and did nothing to {what}")
     if file.kind == "delimited":
@@ -29,7 +29,7 @@ def open_sheets(
     elif file.kind == "rows":
         from upi_gen.formats.json.rows import read_rows
 
-        with read_rows(file.stream, file.name) as rows:
+        with read_rows(file.stream, file.name, encoding, search.warn) as rows:
             yield [rows]
     elif file.kind == "xml":
         yield [_read_xml(file, search)]

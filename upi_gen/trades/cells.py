@@ -19,6 +19,9 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _MOST_DIGITS, _EXCEL_DIGITS = 100, 15
 _ESCAPED = tuple(f"'{start}" for start in FORMULA_STARTS)
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(ord("!"), ord("~") + 1)}
+"""What a Chinese, Japanese or Korean keyboard may give for ASCII."""
+_AS_TYPED: dict[int, str | None] = {**_INVISIBLE, **_FULL_WIDTH, 0xA0: " ", 0x202F: " "}
 _BLANKS = frozenset({"", *map(str.casefold, BLANKS)})
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 
@@ -56,7 +59,7 @@ def content(cell: str) -> str:
     if isinstance(cell, Typed):
         return cell
     if not cell.isascii():
-        cell = cell.translate(_INVISIBLE).replace("\u00a0", " ").replace("\u202f", " ")
+        cell = cell.translate(_AS_TYPED)
     text = cell.strip()
     if text.startswith(_ESCAPED):
         text = text[1:].strip()

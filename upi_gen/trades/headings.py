@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
+from unicodedata import normalize
 
 from upi_gen.codes.market import Topic
 from upi_gen.codes.market.headings import FIELDS as MARKET_FIELDS
@@ -91,7 +92,9 @@ def meanings_of(headings: Sequence[str], renames: Renames | None = None) -> list
 
 def heading_key(heading: str) -> str:
     """A firm's heading in any case and spacing. Its marks stay: Rate % is not Rate #."""
-    return "".join(heading[:_LONGEST_HEADING].casefold().replace("_", " ").split())
+    return "".join(
+        normalize("NFKC", heading[:_LONGEST_HEADING]).casefold().replace("_", " ").split()
+    )
 
 
 def near_fields(

@@ -3,14 +3,13 @@
 import codecs
 import csv
 import io
-import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 
 from upi_gen.formats import FileError
-from upi_gen.formats.encoding import encoding_of
+from upi_gen.formats.encoding import STRAY_BYTE, assumed_code_page, encoding_of
 
 MOST_COLUMNS = 1000
 LONGEST_ROW = 1_000_000
@@ -51,15 +50,12 @@ def text_lines(
                 line = _TOO_LONG
             elif not line.isascii():
                 line = line.removeprefix("\ufeff")  # Files that were joined keep their marks.
-                if re.search("[\udc80-\udcff]", line):
+                if STRAY_BYTE.search(line):
                     saved = line.encode(errors="surrogateescape")
                     line = "".join(map(_WINDOWS_1252.__getitem__, saved))
                     if not warned:
                         warned = True
-                        warn(
-                            f"{name}: line {number} is not UTF-8, and was read as Windows-1252."
-                            " For another code page, pass --encoding"
-                        )
+                        warn(assumed_code_page(name, number))
             yield line
     except UnicodeError as error:
         reason = getattr(error, "reason", error)

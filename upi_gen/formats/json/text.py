@@ -25,10 +25,11 @@ class JsonError(ValueError):
         self.problem = found
 
 
-def loads(text: str | bytes, *, first_line: int = 1) -> Any:
+def loads(text: str | bytes, *, first_line: int = 1, nan_is_null: bool = False) -> Any:
     """One JSON value, with a `Decimal` for any number that is not an integer.
 
     Bytes that are not UTF-8, given as such or as surrogate escapes, are read as Windows-1252.
+    Python's `json` writes an empty cell of a DataFrame as `NaN`, hence `nan_is_null`.
 
     >>> loads('{"StrikePrice": 123456789012345.678}')
     {'StrikePrice': Decimal('123456789012345.678')}
@@ -48,7 +49,7 @@ def loads(text: str | bytes, *, first_line: int = 1) -> Any:
                 return value
         except (ValueError, ArithmeticError, msgspec.MsgspecError):
             pass
-    return _loads_with_reasons(text, first_line)
+    return _loads_with_reasons(text, first_line, nan_is_null)
 
 
 def too_large(hint: str | None = None) -> Problem:
@@ -59,7 +60,7 @@ def invalid(reason: str) -> Problem:
     return problem("invalid_json", reason=reason)
 
 
-def _loads_with_reasons(text: str, first_line: int) -> Any:
+def _loads_with_reasons(text: str, first_line: int, nan_is_null: bool) -> Any:
     depth = 0
     for token in re.findall(STRING_OR_BRACKET, text):
         depth += (token in "[{") - (token in "]}")
@@ -69,7 +70,7 @@ def _loads_with_reasons(text: str, first_line: int) -> Any:
         return json.loads(
             _as_saved(text).rstrip(),
             parse_float=Decimal,
-            parse_constant=_refuse_constant,
+            parse_constant=_null_for_nan if nan_is_null else _refuse_constant,
             object_pairs_hook=_refuse_duplicates,
         )
     except JsonError:
@@ -94,6 +95,11 @@ def _as_saved(text: str) -> str:
 
 def _refuse_constant(name: str) -> None:
     raise JsonError(invalid(f"JSON has no {name}"))
+
+
+def _null_for_nan(name: str) -> None:
+    if name != "NaN":
+        _refuse_constant(name)
 
 
 def _refuse_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
