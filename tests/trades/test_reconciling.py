@@ -268,3 +268,23 @@ def test_a_sandbox_code_is_invalid(stocked, tmp_path):
 def test_real_public_trades_raise_no_false_alarm(dsb, issued_library):
     done = invoke("reconcile", *dsb.parent.glob("samples/sdr/*.csv"), "--library", issued_library)
     assert done.stderr.endswith("4,285 trades: 100 agrees, 100 unknown, 4,085 missing\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "unread"),
+    [
+        (SWAP, None),
+        (SWAP.replace("EURIBOR 6M", "EURBOR 3M"), '"EURBOR 3M" under Float Index'),
+        (SWAP.replace("IRS", "Wibble"), '"Wibble" under Product'),
+        (f"{SWAP}|Notional Schedule=Wobbly", '"Wobbly" under Notional Schedule'),
+    ],
+)
+def test_an_all_clear_names_the_cells_that_it_could_not_compare(text, unread, stocked, tmp_path):
+    reason = unread and f"not understood, so not compared: {unread}"
+    for profile in (None, "market"):
+        verdict = verdict_on(text, SIX_MONTHS, profile=profile)
+        assert (verdict.verdict, verdict.reason) == ("agrees", reason)
+    path = save(tmp_path / "in.csv", trade(text) | {"UPI": SIX_MONTHS})
+    done = invoke("reconcile", path, "--library", stocked.path)
+    summary = ["Checked only in part:", f"  1 trade: {reason}"] if reason else []
+    assert (done.exit_code, done.stderr.splitlines()[:-1]) == (0, summary)

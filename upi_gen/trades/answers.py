@@ -11,7 +11,7 @@ from upi_gen.pipeline.answers import Answer, Resolver
 from upi_gen.pipeline.conversion import request_from_record
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.reference import Json, StoredRecord
-from upi_gen.trades.findings import Spot, gaps_of, questions_of, spot_of
+from upi_gen.trades.findings import NOT_UNDERSTOOD, Spot, gaps_of, questions_of, spot_of
 from upi_gen.trades.form.flattening import flatten
 from upi_gen.trades.headings import VALUE
 from upi_gen.trades.market.assumptions import Assumed
@@ -81,7 +81,13 @@ def check_row(reader: RowReader, resolver: Resolver, cells: Sequence[str]) -> Ch
     assumptions = None
     if reader.profile:
         assumptions = tuple(_assumptions(reading, resolver, answer.status != "rejected"))
-    verdict = judge(reader, cells, reference, answer)
+    unread = (
+        at
+        for found in answer.problems
+        if found.code in NOT_UNDERSTOOD and found in spots
+        for at in spots[found].positions
+    )
+    verdict = judge(reader, cells, reference, answer, unread)
     if verdict and (found := notice_of(verdict, answer, has_library=reference is not None)):
         spots[found] = Spot(verdict.cell.heading, (verdict.cell.position,))
         answer = answer._replace(notices=(found, *answer.notices))

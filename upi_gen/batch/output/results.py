@@ -171,6 +171,8 @@ class Verdicts(Answers):
         }
         if verdict.verdict in what:
             yield "break", f"{(verdict.upi or '')[:40]}, {what[verdict.verdict]}"
+        elif checked.verdict and checked.verdict.reason:
+            yield "partly", checked.verdict.reason
         yield from (("problem", brief(found)) for found in _damage(checked))
 
 

@@ -37,6 +37,7 @@ def breaks(tally: Tally) -> Iterator[str]:
     if rest := found[_MOST_LINES:]:
         trades = counted(sum(count for _, count in rest), "trade")
         yield f"... and {counted(len(rest), 'more break')}, in {trades}"
+    yield from _largest("Checked only in part:", tally.largest("partly"))
     yield from _largest("Not read:", tally.largest("problem"))
 
 

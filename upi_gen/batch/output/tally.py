@@ -6,7 +6,9 @@ from typing import Any, Literal
 
 from attrs import Factory, define
 
-Kind = Literal["question", "problem", "by convention", "assumed", "break", "wanted", "unsendable"]
+Kind = Literal[
+    "question", "problem", "by convention", "assumed", "break", "partly", "wanted", "unsendable"
+]
 Note = tuple[Kind, Any]
 """Something that trades can share. A `wanted` one is the JSON of a request with no UPI yet."""
 

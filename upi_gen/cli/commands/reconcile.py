@@ -82,7 +82,8 @@ def _row(source: str, checked: Checked) -> Table.Row:
         (what, "red", f"the trade has {ours}, the UPI {its}")
         for what, its, ours in in_words(verdict)
     ]
-    notes += [("reason", "red", verdict.reason)] if verdict.reason else []
+    if verdict.reason:
+        notes.append(("reason", "yellow" if verdict.verdict == "agrees" else "red", verdict.reason))
     if verdict.expected and verdict.verdict != "agrees":
         notes += [
             ("assumed", "cyan", assumed_in_words(each, False)) for each in checked.assumptions or ()

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from itertools import product as combinations
 from typing import Any, NamedTuple
 
+from attrs import Factory, define
+
 from upi_gen.codes import IdSource, OptionType
 from upi_gen.codes.market.headings import FIELDS
 from upi_gen.pipeline.conversion import to_json
@@ -45,9 +47,12 @@ class Difference(NamedTuple):
     """For half of a term, the trade's whole term and the record's."""
 
 
-class Comparison(NamedTuple):
-    compared: list[str]
-    differences: list[Difference]
+@define
+class Comparison:
+    compared: list[str] = Factory(list)
+    differences: list[Difference] = Factory(list)
+    positions: set[int] = Factory(set)
+    """Those of the cells that were compared."""
 
     def note(
         self,
@@ -59,11 +64,13 @@ class Comparison(NamedTuple):
         terms: tuple[str, str] | None = None,
     ) -> None:
         self.compared.append(field)
+        self.positions.add(cell.position)
         if not fits:
             plain = str(trade) if isinstance(trade, str) else trade
             self.differences.append(Difference(field, plain, record, cell.position, terms))
 
     def extend(self, other: "Comparison", under: str = "") -> None:
+        self.positions |= other.positions
         prefix = under and f"{under}/"
         new = [each for each in other.compared if prefix + each not in self.compared]
         self.compared.extend(prefix + each for each in dict.fromkeys(new))
@@ -109,7 +116,7 @@ def compare_attributes(
             for node, value in filled(form.attributes, request["Attributes"])
         ]
     except (LookupError, TypeError, AttributeError):  # A record that does not fit its template.
-        return Comparison([], [])
+        return Comparison()
     cells = in_blocks(cells, form, product.header.asset_class)
     judge = _Judge(cells, facts, reference, written, product.header.asset_class)
     best = judge(leaves, flipped=False)
@@ -174,7 +181,7 @@ class _Judge:
         self.has_side = asset != "Foreign_Exchange" or "Option Ccy" in facts or not facts.known
 
     def __call__(self, leaves: list[_Leaf], *, flipped: bool) -> Comparison:
-        found = Comparison([], [])
+        found = Comparison()
         by_field = {leaf.field: leaf for leaf in leaves}
         for leaf in leaves:
             cell = self._cell(leaf)

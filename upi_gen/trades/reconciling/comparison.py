@@ -31,7 +31,7 @@ _GO_BY_AN_ID = ("Equity", "Credit", CROSS_ASSET)
 def compare(
     reader: RowReader, stated: Stated, record: StoredRecord, reference: Reference
 ) -> Comparison:
-    found = Comparison([], [])
+    found = Comparison()
     statements = [each for each in stated.statements if each.topic.field != "Product Label"]
     stated = stated._replace(statements=statements)
     named = reader.named(stated)
@@ -53,7 +53,7 @@ def compare(
     swap = reference.record(record.field(_SWAP) or "") if record.field(_SWAP) else None
     has_terms = "UPI" not in facts.ids and facts.cells("Float Index", "Underlier", "ISIN", "LEI")
     if swap and is_same_kind and has_terms and (product := product_of(swap.json)):
-        inner, facts = Comparison([], []), gathering({}, asset=asset, of_its_swap=True)
+        inner, facts = Comparison(), gathering({}, asset=asset, of_its_swap=True)
         del facts.known[HEADER[1]]
         _compare_product(facts, swap, inner)
         cells = place(facts, product, {}, only_stated=True)

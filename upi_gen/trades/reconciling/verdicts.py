@@ -1,6 +1,6 @@
 """The verdict on a trade's own UPI."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from upi_gen.codes.glossary import GLOSSARY
@@ -8,6 +8,7 @@ from upi_gen.pipeline.answers import Answer
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.reference import NO_REFERENCE, Json, Reference, StoredRecord
 from upi_gen.rules.identifiers import isin_adds_up, why_not_a_upi
+from upi_gen.trades.cells import content
 from upi_gen.trades.headings import UNIT, VALUE
 from upi_gen.trades.reconciling.comparison import Comparison, Difference, compare
 from upi_gen.trades.requests import RowReader
@@ -31,7 +32,7 @@ class Verdict(NamedTuple):
     expected: str | None = None
     """The right UPI, if the trade gives it."""
     reason: str | None = None
-    """Why the code is invalid, or why nothing could be compared."""
+    """Why the code is invalid, or what could not be compared."""
     cell: Cell = Cell(-1, "", "")
 
     def json(self, source: object) -> Json:
@@ -50,9 +51,17 @@ class Verdict(NamedTuple):
 
 
 def judge(
-    reader: RowReader, row: Sequence[str], reference: Reference | None, answer: Answer
+    reader: RowReader,
+    row: Sequence[str],
+    reference: Reference | None,
+    answer: Answer,
+    unread: Iterable[int],
 ) -> Verdict | None:
-    """The verdict on the code that a trade carries, if it carries one."""
+    """The verdict on the code that a trade carries, if it carries one.
+
+    `unread` has the positions of the cells that its answer did not understand. They raise no alarm,
+    but no all-clear may hide them.
+    """
     if not reader.columns.carries:
         return None
     stated = reader.columns.stated(row)
@@ -75,7 +84,16 @@ def judge(
         return verdict._replace(verdict="differs", expected=None if is_same else verdict.expected)
     # Another UPI could only come of an assumption, which is no ground against this one.
     expected = verdict.expected if verdict.expected in (code, record.parent_upi) else None
-    return verdict._replace(verdict="agrees" if found.compared else "unchecked", expected=expected)
+    passed = [
+        f"{quote(content(row[at]))} under {reader.columns.headings[at]}"
+        for at in sorted(set(unread) - found.positions)
+        if content(row[at])
+    ]
+    return verdict._replace(
+        verdict="agrees" if found.compared else "unchecked",
+        expected=expected,
+        reason=f"not understood, so not compared: {', '.join(passed)}" if passed else None,
+    )
 
 
 def expected_of(answer: Answer) -> str | None:
