@@ -43,6 +43,15 @@ def test_import_counts_a_fault_that_keeps_coming_and_exits_with_0(shelf):
     assert b"10 more records with missing_field at /Derived/ShortName" in done.stderr
 
 
+def test_import_counts_the_lines_of_a_file_of_the_wrong_kind(shelf):
+    path = write(shelf.folder / "a", '{"Trade": 1}\n' * 30 + "[\n")
+    done = run("import", path, "--library", shelf.path)
+    *named, rest, another, summary = done.stderr.decode().splitlines()[1:]
+    assert (done.returncode, len(named), summary) == (1, 20, "1 file: 0 records; 31 unreadable")
+    assert rest.endswith("a: left out for the same reason: 10 more lines, up to line 30")
+    assert "a:31: left out: " in another
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize("command", [["import", DOWNLOAD], ["audit"]], ids=["import", "audit"])
 def test_a_terminal_gets_a_progress_bar(stocked, command):

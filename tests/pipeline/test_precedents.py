@@ -101,6 +101,12 @@ def test_a_refused_value_that_other_products_in_the_library_have_is_said_to_be_k
         assert answer(asking(SOFR_SWAP, ReferenceRate=value)).notices == ()
 
 
+def test_a_strict_run_does_not_call_the_very_product_another_one(shelf):
+    shelf.add([NEW_RATE])
+    answer = Resolver(library=shelf.library, strict=True).answer(request_from_record(NEW_RATE))
+    assert (codes(answer.problems), answer.notices) == (["not_in_list"], ())
+
+
 def test_a_blotters_row_is_found_as_a_request_is(shelf):
     shelf.add([NEW_RATE])
     blotter = write(

@@ -96,7 +96,9 @@ class Resolver:
         result = valid.bind(normalize).bind(derive)
         if not isinstance(result, Success):
             answer = rejected(result.failure())
-            return answer if self.library is None else _with_known(answer, request, self.library)
+            if self.library is None:
+                return answer
+            return _with_known(answer, request, self.library, strict=self.strict)
         resolution = result.unwrap()
         product = resolution.record.attributes.product
         library = self.library if self.library is not None and product.has_upi else None
@@ -125,14 +127,17 @@ class Resolver:
         return answer._replace(notices=(*notices, *answer.notices))
 
 
-def _with_known(rejection: Answer, request: object, library: Store) -> Answer:
-    """Say which of the refused values the library has in other products of the same template."""
+def _with_known(rejection: Answer, request: object, library: Store, *, strict: bool) -> Answer:
+    """Say which of the refused values the library has in other products of the same template.
+
+    A strict run has not looked for the very product, so it cannot say that these are others.
+    """
     if not isinstance(request, dict) or not (product := product_of(request)):
         return rejection
     notices = tuple(
         problem("value_in_library", path, value=quote(value), upi=record.code)
         for path, value in unlisted_values(product, request, rejection.problems)
-        if (record := library.example(product.header_json, value))
+        if not strict and (record := library.example(product.header_json, value))
     )
     problems = tuple(with_rate_hint(each, request, library.holding) for each in rejection.problems)
     return rejection._replace(problems=problems, notices=rejection.notices + notices)

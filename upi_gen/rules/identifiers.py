@@ -97,7 +97,7 @@ def check_isin(isin: str) -> Problem | None:
     else:
         return None
     if (scheme := scheme_of(isin)) not in (None, "an ISIN"):
-        reason = f"This is {scheme}. {reason}"
+        reason = f"This is {scheme}, and not an ISIN"
     return problem("invalid_isin", hint=reason)
 
 

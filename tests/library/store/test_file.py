@@ -15,7 +15,7 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from tests.support.commands import COMMAND, ROOT, environment, run
+from tests.support.commands import COMMAND, ROOT, environment, invoke, run
 from tests.support.libraries import (
     DOWNLOAD,
     FORWARD,
@@ -273,3 +273,17 @@ def test_a_damaged_library_ends_a_command_with_its_cause(path):
 def test_a_path_with_two_leading_slashes_opens_as_that_of_a_windows_share_must(path):
     with Library.open(f"/{path}") as library:
         assert library.record(FORWARD)
+
+
+def test_an_sqlite_without_fts5_is_named_and_leaves_no_file(tmp_path, monkeypatch):
+    class WithoutFts5(sqlite3.Connection):
+        def execute(self, sql, *values):
+            if "USING fts5" in sql:
+                raise sqlite3.OperationalError("no such module: fts5")
+            return super().execute(sql, *values)
+
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", lambda path, **_: connect(path, factory=WithoutFts5))
+    done = invoke("import", DOWNLOAD, "--library", tmp_path / "dsb.db")
+    assert (done.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert "was built without FTS5" in done.stderr

@@ -18,9 +18,9 @@ def brief(found: Problem) -> str:
     if found.code in PLAIN_WORDS and (parts := _pattern(found.code).fullmatch(found.message)):
         text = PLAIN_WORDS[found.code].format_map(parts.groupdict())
         values = parts.groupdict().get("values", "")
-        return (
-            f"{text}, which has {values.replace(',', ', ')}" if values and not found.hint else text
-        )
+        # The start of a long list would help no one.
+        is_listed = values and not values.endswith("...") and not found.hint
+        return f"{text}, which has {values.replace(',', ', ')}" if is_listed else text
     if found.code == "not_in_list" and (
         parts := re.search(r'value \((".*?")\) not found', found.message)
     ):

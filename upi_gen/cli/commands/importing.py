@@ -40,11 +40,15 @@ def command(files: tuple[Path, ...], library_path: Path | None, encoding: str | 
     An export or a table may be CSV or XLSX.
     """
     faults: Counter[tuple[str, str]] = Counter()
+    refusals = _Refusals()
 
     def report(finding: "Finding") -> None:
         fault = finding.problem.code, finding.problem.path
         faults[fault] += finding.kept and bool(finding.problem.path)
-        if not finding.kept or faults[fault] <= _MOST_OF_ONE_FAULT:
+        is_one_too_many = refusals.repeats(finding) or (
+            finding.kept and faults[fault] > _MOST_OF_ONE_FAULT
+        )
+        if not is_one_too_many:
             print(printable(finding), file=sys.stderr)
 
     with open_library(library_path, create=True) as library, waiting() as show:
@@ -55,6 +59,7 @@ def command(files: tuple[Path, ...], library_path: Path | None, encoding: str | 
             report=report,
             progress=lambda file, done, total: show(f"Reading {printable(file)}", done, total),
         )
+    refusals.close()
     for (code, path), count in faults.items():
         if count > _MOST_OF_ONE_FAULT:
             more = counted(count - _MOST_OF_ONE_FAULT, "more record")
@@ -62,6 +67,32 @@ def command(files: tuple[Path, ...], library_path: Path | None, encoding: str | 
     click.echo(_summary(counts), err=True)
     if counts["unreadable"]:
         raise click.exceptions.Exit(1)
+
+
+class _Refusals:
+    """Lines in a row that are left out for one reason, as in a file of the wrong kind."""
+
+    def __init__(self) -> None:
+        self._run, self._count, self._last = ("", ""), 0, 0
+
+    def repeats(self, finding: "Finding") -> bool:
+        """Whether enough of its run have been named."""
+        file, _, line = finding.source.rpartition(":")
+        if finding.kept or not line.isdecimal():
+            self.close()
+            return False
+        run = file, str(finding.problem)
+        if run != self._run or int(line) != self._last + 1:
+            self.close()
+        self._run, self._count, self._last = run, self._count + 1, int(line)
+        return self._count > _MOST_OF_ONE_FAULT
+
+    def close(self) -> None:
+        if self._count > _MOST_OF_ONE_FAULT:
+            more = counted(self._count - _MOST_OF_ONE_FAULT, "more line")
+            said = f"{self._run[0]}: left out for the same reason: {more}, up to line {self._last}"
+            print(printable(said), file=sys.stderr)
+        self._count = 0
 
 
 def _summary(counts: Counter[str]) -> str:
