@@ -206,8 +206,13 @@ def test_no_control_sequence_reaches_the_terminal(format_, tmp_path):
 
 @posix
 def test_a_terminal_gets_a_progress_bar_and_never_a_workbook(tmp_path):
-    path = save(tmp_path / "in.csv", *[SWAP] * 12_000)
-    assert b" answered" in on_a_terminal("resolve", path, "-o", tmp_path / "out.xlsx")
+    path = save(tmp_path / "in.csv", SWAP)
+    # Without its wait, the bar shows however quick the machine is.
+    eager = "from upi_gen.cli import main, progress; progress._PATIENCE = 0; main()"
+    shown = on_a_terminal(
+        "resolve", path, "-o", tmp_path / "out.xlsx", program=[sys.executable, "-c", eager]
+    )
+    assert b" answered" in shown
     assert b"pass -o FILE" in on_a_terminal("resolve", path, "--format", "xlsx")
 
 

@@ -133,12 +133,12 @@ def invoke(*arguments):
     )
 
 
-def on_a_terminal(*arguments, **extra):
+def on_a_terminal(*arguments, program=COMMAND, **extra):
     """All that the command shows on a pseudo-terminal."""
     import pytest
 
     ours, theirs = pytest.importorskip("pty").openpty()
-    command, variables = [*COMMAND, *map(str, arguments)], environment(TERM="xterm", **extra)
+    command, variables = [*program, *map(str, arguments)], environment(TERM="xterm", **extra)
     shown = b""
     with subprocess.Popen(command, stdout=theirs, stderr=theirs, env=variables):
         os.close(theirs)
