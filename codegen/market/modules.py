@@ -72,7 +72,7 @@ _IMPORTS = """
 from upi_gen.codes.market import Asking, Choice, Clause, Convention, Field, Inference, Means
 from upi_gen.codes.market import RateFamily, Remark, Topic, Trait
 """
-_PATTERNS_ON = ("rate", "price", "credit index", "underlier", "isin")
+_PATTERNS_ON = ("rate", "price", "credit index", "underlier", "isin", "remark")
 
 
 def render_market(folder: Path, spec: Spec) -> Iterator[tuple[str, str]]:

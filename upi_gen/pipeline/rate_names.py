@@ -11,10 +11,11 @@ from upi_gen.hints import nearest, squash
 from upi_gen.products.lists import ALL_RATES, CURRENCIES
 
 _TENOR = re.compile(
-    r"(?<![0-9.])(?:0*([0-9]{1,3}) ?([DWMY])(?:ays?|ks?|eeks?|n?ths?|onths?|rs?|ears?)?|\bO/?N)"
+    r"(?<![0-9.])(?:0*([0-9]{1,3})[ -]?([DWMY])(?:ays?|ks?|eeks?|n?ths?|onths?|rs?|ears?)?|\bO/?N)"
     r"(?![a-z])",
     re.IGNORECASE,
 )
+_SPREAD = re.compile(r"(?i)(\s*\+|\s-)\s*[0-9.,]+\s*(bps?|%)?$")
 _UNITS = {"D": "DAYS", "W": "WEEK", "M": "MNTH", "Y": "YEAR"}
 _BETWEEN = " -_.()/"
 _LONGEST_NAME = 200
@@ -46,7 +47,7 @@ def rate_named(text: str) -> RateName | None:
     """
     if len(text) > _LONGEST_NAME:
         return None
-    for name, term in _readings(text):
+    for name, term in _readings(_SPREAD.sub("", text)):
         if listed := _listed(name):
             return RateName(listed, True, term)
         if families := _families(name):
@@ -114,7 +115,10 @@ def _readings(text: str) -> Iterator[tuple[str, str]]:
         name = (before.rstrip(_BETWEEN) + after if after.strip(_BETWEEN) else before).strip(
             " -_.(/"
         )
-        yield name, f"{found[1]} {_UNITS[found[2].upper()]}" if found[1] else "1 DAYS"
+        term = f"{found[1]} {_UNITS[found[2].upper()]}" if found[1] else "1 DAYS"
+        yield name, term
+        if found[0].startswith("0"):  # A ticker pads its tenor, and is listed with one zero.
+            yield f"{name}0", term
 
 
 def _listed(name: str) -> str | None:

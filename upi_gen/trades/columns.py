@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from upi_gen.codes.market import Topic
@@ -24,12 +24,15 @@ from upi_gen.trades.headings import (
     near_fields,
 )
 from upi_gen.trades.market.facts import Findings, Statement
+from upi_gen.trades.market.patterns import telling_words
 from upi_gen.trades.market.terms import schedule_of
+from upi_gen.trades.market.words import answer_in, without_level
 from upi_gen.trades.profiles import Profile, cell_key
 from upi_gen.trades.trade import Cell
 
 _HINT = "Product Hint"
 _OF_A_PRODUCT = ("words", "hint", "label")
+_GAPS = re.compile(r"_|(?<=[a-z])(?=[A-Z])")
 _A_TIME = re.compile(r"(?i)T ?\+ ?[0-9]|spot|[0-9]{1,2} ?[a-z]{0,2}$|.*[0-9].*[0-9].*[0-9]")
 
 
@@ -62,9 +65,15 @@ def _if_filled(text: str) -> str:
     return "filled" if text[-1:].isdecimal() or content(text) else ""
 
 
+def _if_so(words: str, text: str) -> str:
+    return words if answer_in(content(text)) == "yes" else ""
+
+
 _GISTS: Mapping[str, Callable[[str], str]] = {
     "filled": _if_filled,
     "steps": schedule_of,
+    "remark": telling_words,
+    "flag": without_level,
     "delivery": _unless_a_time,
 }
 """All that matters of a cell of these kinds. Rows that agree in that are read alike."""
@@ -102,9 +111,14 @@ class Columns:
             if at not in self.meanings and keys[at] not in self.renames
             if (near := near_fields(heading, A_SLIP))
         }
+        # A heading that we do not know may still mention what would change the UPI.
+        for at, heading in enumerate(self.headings):
+            is_unknown = at not in self.meanings and keys[at] not in self.renames
+            if is_unknown and (words := telling_words(_GAPS.sub(" ", heading))):
+                self.topics[at], self.gists[at] = Topic("Remark"), partial(_if_so, words)
         self.carries = bool(self.values) or self.has("UPI", "ISIN")
         """Whether a row may carry a UPI or an OTC ISIN."""
-        self.read = sorted({*self.meanings, *self.values})
+        self.read = sorted({*self.meanings, *self.topics, *self.values})
 
         self.names_products = (
             any(FIELDS[each.field].kind in _OF_A_PRODUCT for each in self.topics.values())
@@ -129,7 +143,10 @@ class Columns:
         return stated
 
     def _cells(self, at: int, text: str) -> Iterator[tuple[Meaning, Cell]]:
-        meaning, heading = self.meanings.get(at, Meaning()), self.headings[at]
+        meaning, heading = (
+            self.meanings.get(at) or Meaning(None, self.topics.get(at)),
+            self.headings[at],
+        )
         meant = self.values[at].get(cell_key(text), text) if at in self.values else text
         if isinstance(meant, str):
             cells = [(meaning, self.gists[at](meant) if at in self.gists else meant)]

@@ -120,7 +120,9 @@ def _with_usual_rates(found: Problem, reading: Reading) -> Problem:
     if "debt" in reading.facts or "swaption" in reading.facts:
         return found
     currency, is_inflation = reading.facts["NotionalCurrency"], "inflation" in reading.facts
-    rates = (each.on_a_swap for each in RATE_FAMILIES if currency in (each.currency, ""))
+    rates = dict.fromkeys(
+        each.on_a_swap for each in RATE_FAMILIES if currency in (each.currency, "")
+    )
     usual = [rate for rate in rates if (rate in INFLATION_RATES) == is_inflation][:_MOST_SUGGESTED]
     return evolve(found, hint=f"Give its rate, such as {either(usual)}") if usual else found
 

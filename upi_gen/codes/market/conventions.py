@@ -14,6 +14,137 @@ CONVENTIONS: dict[str, tuple[Convention, ...]] = {
             "Public reports",
         ),
     ),
+    "Exotic": (
+        Convention(
+            (
+                Clause(("Mentioned",), ("an exotic payoff",)),
+                Clause(("exotic",), negated=True),
+                Clause(("target",), negated=True),
+                Clause(("Product",), ("*.Non_Standard",), negated=True),
+            ),
+            "yes",
+            False,
+            ("no",),
+            "Free text on the trade mentions it",
+            "Inferred",
+        ),
+    ),
+    "Non-Deliverable": (
+        Convention(
+            (
+                Clause(("Product",), ("Foreign_Exchange.Forward.Forward",)),
+                Clause(("restricted",)),
+                Clause(("Fixing Date",)),
+                Clause(("deliverable",), negated=True),
+            ),
+            "yes",
+            True,
+            ("no",),
+            "A forward that is fixed, in a currency that mostly trades non-deliverable, is an NDF",
+            "Market usage",
+        ),
+        Convention(
+            (
+                Clause(
+                    ("Product",),
+                    ("Foreign_Exchange.Forward.Forward", "Foreign_Exchange.Option.Vanilla_Option"),
+                ),
+                Clause(("restricted",)),
+                Clause(("DeliveryType",), ("CASH",)),
+                Clause(("SettlementCurrency",)),
+                Clause(("vanilla",), negated=True),
+            ),
+            "yes",
+            True,
+            ("no",),
+            "It settles in cash, and one currency mostly trades non-deliverable",
+            "Market usage",
+        ),
+        Convention(
+            (
+                Clause(("Product",), ("Foreign_Exchange.Forward.Forward",)),
+                Clause(("restricted",)),
+                Clause(("SettlementCurrency",)),
+                Clause(("DeliveryType",), negated=True),
+            ),
+            "yes",
+            False,
+            ("no",),
+            "It names a settlement currency, and one currency mostly trades non-deliverable",
+            "Market usage",
+        ),
+        Convention(
+            (
+                Clause(("Mentioned",), ("non-deliverable",)),
+                Clause(("AssetClass",), ("Rates", "Foreign_Exchange")),
+                Clause(("DeliveryType",), negated=True),
+            ),
+            "yes",
+            False,
+            ("no",),
+            "Free text on the trade mentions it",
+            "Inferred",
+        ),
+    ),
+    "Averaging": (
+        Convention(
+            (
+                Clause(("Mentioned",), ("averaging",)),
+                Clause(("InstrumentType",), ("Option",)),
+                Clause(("AssetClass",), ("Rates",), negated=True),
+                Clause(("ValuationMethodorTrigger",), negated=True),
+            ),
+            "yes",
+            False,
+            ("no",),
+            "Free text on the trade mentions it",
+            "Inferred",
+        ),
+    ),
+    "Digital": (
+        Convention(
+            (
+                Clause(("Mentioned",), ("a digital",)),
+                Clause(("InstrumentType",), ("Option",)),
+                Clause(("digital",), negated=True),
+                Clause(("ValuationMethodorTrigger",), negated=True),
+            ),
+            "yes",
+            False,
+            ("no",),
+            "Free text on the trade mentions it",
+            "Inferred",
+        ),
+    ),
+    "Barrier": (
+        Convention(
+            (
+                Clause(("Mentioned",), ("a barrier",)),
+                Clause(("InstrumentType",), ("Option",)),
+                Clause(("ValuationMethodorTrigger",), negated=True),
+            ),
+            "yes",
+            False,
+            ("no",),
+            "Free text on the trade mentions it",
+            "Inferred",
+        ),
+    ),
+    "Tranche": (
+        Convention(
+            (
+                Clause(("Mentioned",), ("a tranche",)),
+                Clause(("Product",), ("Credit.Swap.Index",)),
+                Clause(("Detachment",), negated=True),
+                Clause(("untranched",), negated=True),
+            ),
+            "yes",
+            False,
+            ("no",),
+            "Free text on the trade mentions it",
+            "Inferred",
+        ),
+    ),
     "NotionalCurrency": (
         Convention(
             (
@@ -305,6 +436,31 @@ CONVENTIONS: dict[str, tuple[Convention, ...]] = {
             "Public reports",
         ),
         Convention(
+            (
+                Clause(("Rate Kind",), ("term", "inflation")),
+                Clause(
+                    ("Reset Frequency",),
+                    ("[2-9] YEAR", "?? YEAR", "1[3-9] MNTH", "[2-9]? MNTH", "??? MNTH", "??? WEEK"),
+                ),
+            ),
+            "",
+            False,
+            (),
+            "It resets less often than yearly, so that is not its rate's term",
+            "Inferred",
+        ),
+        Convention(
+            (
+                Clause(("UnderlierID",), ("*EURIBOR*", "*Term", "*BBSW", "*CDOR")),
+                Clause(("Reset Frequency",), ("1 DAYS",)),
+            ),
+            "",
+            False,
+            (),
+            "It resets daily, and its rate has no term of one day",
+            "Inferred",
+        ),
+        Convention(
             (Clause(("Rate Kind",), ("term", "inflation")), Clause(("Reset Frequency",))),
             "{Reset Frequency}",
             True,
@@ -337,6 +493,31 @@ CONVENTIONS: dict[str, tuple[Convention, ...]] = {
             ("1 WEEK", "1 MNTH", "3 MNTH", "6 MNTH", "1 YEAR"),
             "An overnight rate has a term of one day, whatever it pays or resets at",
             "Public reports",
+        ),
+        Convention(
+            (
+                Clause(("Rate Kind 2",), ("term", "inflation")),
+                Clause(
+                    ("Reset Frequency 2",),
+                    ("[2-9] YEAR", "?? YEAR", "1[3-9] MNTH", "[2-9]? MNTH", "??? MNTH", "??? WEEK"),
+                ),
+            ),
+            "",
+            False,
+            (),
+            "It resets less often than yearly, so that is not its rate's term",
+            "Inferred",
+        ),
+        Convention(
+            (
+                Clause(("OtherUnderlierID",), ("*EURIBOR*", "*Term", "*BBSW", "*CDOR")),
+                Clause(("Reset Frequency 2",), ("1 DAYS",)),
+            ),
+            "",
+            False,
+            (),
+            "It resets daily, and its rate has no term of one day",
+            "Inferred",
         ),
         Convention(
             (Clause(("Rate Kind 2",), ("term", "inflation")), Clause(("Reset Frequency 2",))),
@@ -409,6 +590,17 @@ CONVENTIONS: dict[str, tuple[Convention, ...]] = {
             "This is where the tree has that price",
             "Model-labelled",
         ),
+        Convention(
+            (
+                Clause(("Product",), ("Commodities.*.Single_Index",)),
+                Clause(("Commodity",), negated=True),
+            ),
+            "MCEX",
+            False,
+            (),
+            "A broad index is of several commodities",
+            "Market usage",
+        ),
     ),
     "Commodity Class 2": (
         Convention(
@@ -445,6 +637,26 @@ CONVENTIONS: dict[str, tuple[Convention, ...]] = {
             True,
             (),
             "The notional steps, in the order written, run this way",
+            "Inferred",
+        ),
+        Convention(
+            (
+                Clause(("Mentioned",), ("amortizing",)),
+                Clause(("Steps",), negated=True),
+                Clause(("Amortizing",), ("no",), negated=True),
+            ),
+            "Amortizing",
+            False,
+            (),
+            "Free text on the trade mentions it",
+            "Inferred",
+        ),
+        Convention(
+            (Clause(("Mentioned",), ("notional steps",)), Clause(("Steps",), negated=True)),
+            "Accreting",
+            False,
+            (),
+            "Free text on the trade mentions it",
             "Inferred",
         ),
         Convention(
@@ -638,6 +850,35 @@ CONVENTIONS: dict[str, tuple[Convention, ...]] = {
 
 QUESTIONS: dict[str, tuple[Asking, ...]] = {
     "InstrumentType": (Asking((), "swap, forward or option?", ("AssetClass",)),),
+    "Exotic": (
+        Asking(
+            (), "are {products} non-standard, when their text mentions {Mentioned}?", ("Mentioned",)
+        ),
+    ),
+    "Non-Deliverable": (
+        Asking(
+            (Clause(("Mentioned",), ("non-deliverable",)),),
+            "are {products} non-deliverable, when their text says so?",
+            ("Mentioned",),
+        ),
+        Asking(
+            (),
+            "are {NotionalCurrency}/{OtherNotionalCurrency} {products} non-deliverable?",
+            ("NotionalCurrency", "OtherNotionalCurrency"),
+        ),
+    ),
+    "Averaging": (
+        Asking((), "are {products} Asian, when their text mentions {Mentioned}?", ("Mentioned",)),
+    ),
+    "Digital": (
+        Asking((), "are {products} digital, when their text mentions {Mentioned}?", ("Mentioned",)),
+    ),
+    "Barrier": (
+        Asking((), "do {products} have a barrier, when their text mentions one?", ("Mentioned",)),
+    ),
+    "Tranche": (
+        Asking((), "are {products} on a tranche, when their text mentions one?", ("Mentioned",)),
+    ),
     "NotionalCurrency": (Asking((), "which currency for {products}?", ("Underlier",)),),
     "OtherNotionalCurrency": (
         Asking(
@@ -784,6 +1025,11 @@ QUESTIONS: dict[str, tuple[Asking, ...]] = {
             (Clause(("Steps",)),),
             "which notional schedule for {products} whose steps are {Steps}?",
             ("Steps",),
+        ),
+        Asking(
+            (Clause(("Mentioned",), ("amortizing", "notional steps")),),
+            "which notional schedule for {products} whose text mentions {Mentioned}?",
+            ("Mentioned",),
         ),
         Asking((), "which notional schedule for {products}?", ()),
     ),

@@ -4,16 +4,26 @@
 from upi_gen.codes.market import RateFamily
 
 RATE_FAMILIES = (
+    RateFamily("USD", ("sofr", "sofrrate", "sofrois"), "USD-SOFR", "USD-SOFR-OIS Compound", "SOFR"),
     RateFamily(
         "USD",
-        ("sofr", "sofrrate", "sofrois", "sofrcompounded"),
-        "USD-SOFR",
+        ("sofrcompounded", "sofrcomp", "sofrcmp", "compoundedsofr"),
         "USD-SOFR-OIS Compound",
-        "SOFR",
+        "USD-SOFR-OIS Compound",
+        "SOFR.*Compound",
     ),
     RateFamily(
         "USD",
-        ("termsofr", "sofrterm", "cmetermsofr", "sofrcme", "tsfr"),
+        (
+            "termsofr",
+            "sofrterm",
+            "cmetermsofr",
+            "sofrcme",
+            "tsfr",
+            "sofrcmeterm",
+            "sofrtermrate",
+            "tsofr",
+        ),
         "USD-SOFR CME Term",
         "USD-SOFR CME Term",
         "SOFR.*Term",
@@ -34,7 +44,7 @@ RATE_FAMILIES = (
         "USD-Federal Funds-OIS Compound",
         "Federal Funds",
     ),
-    RateFamily("USD", ("libor", "libo"), "USD-LIBOR", "USD-LIBOR", "LIBOR"),
+    RateFamily("USD", ("libor", "libo", "us0"), "USD-LIBOR", "USD-LIBOR", "LIBOR"),
     RateFamily("USD", ("prime",), "USD-Prime", "USD-Prime", "Prime"),
     RateFamily("USD", ("bsby",), "USD-BSBY", "USD-BSBY", "BSBY"),
     RateFamily(
@@ -53,7 +63,11 @@ RATE_FAMILIES = (
     ),
     RateFamily("USD", ("cmt", "trea"), "USD-CMT", "USD-CMT", "CMT|Treasury|TBILL"),
     RateFamily(
-        "EUR", ("euribor", "euri", "eurib", "eibor"), "EUR-EURIBOR", "EUR-EURIBOR", "EURIBOR"
+        "EUR",
+        ("euribor", "euri", "eurib", "eibor", "eur0"),
+        "EUR-EURIBOR",
+        "EUR-EURIBOR",
+        "EURIBOR",
     ),
     RateFamily(
         "EUR",
@@ -62,16 +76,30 @@ RATE_FAMILIES = (
         "EUR-EuroSTR-OIS Compound",
         "EuroSTR",
     ),
+    RateFamily(
+        "EUR",
+        ("estrcompounded", "estrcomp", "estrcmp", "compoundedestr"),
+        "EUR-EuroSTR-OIS Compound",
+        "EUR-EuroSTR-OIS Compound",
+        "EuroSTR.*Compound",
+    ),
     RateFamily("EUR", ("eonia", "eona", "eons"), "EUR-EONIA", "EUR-EONIA-OIS Compound", "EONIA"),
     RateFamily("EUR", ("libor", "libo"), "EUR-LIBOR", "EUR-LIBOR", "LIBOR"),
     RateFamily(
         "GBP",
-        ("sonia", "sona", "sonio", "soniaois"),
+        ("sonia", "sona", "sonio", "soniaois", "sonion"),
         "GBP-SONIA",
         "GBP-SONIA-OIS Compound",
         "SONIA",
     ),
-    RateFamily("GBP", ("libor", "libo"), "GBP-LIBOR", "GBP-LIBOR", "LIBOR"),
+    RateFamily(
+        "GBP",
+        ("soniacompounded", "soniacomp", "soniacmp", "compoundedsonia"),
+        "GBP-SONIA-OIS Compound",
+        "GBP-SONIA-OIS Compound",
+        "SONIA.*Compound",
+    ),
+    RateFamily("GBP", ("libor", "libo", "bp0"), "GBP-LIBOR", "GBP-LIBOR", "LIBOR"),
     RateFamily(
         "GBP", ("baserate", "bankrate"), "GBP-UK Base Rate", "GBP-UK Base Rate", "Base Rate"
     ),
@@ -87,10 +115,12 @@ RATE_FAMILIES = (
         "JPY", ("ztibor", "euroyentibor"), "JPY-Euroyen TIBOR", "JPY-Euroyen TIBOR", "TIBOR"
     ),
     RateFamily("JPY", ("torf",), "JPY-TORF QUICK", "JPY-TORF QUICK", "TORF"),
-    RateFamily("JPY", ("libor", "libo"), "JPY-LIBOR", "JPY-LIBOR", "LIBOR"),
+    RateFamily("JPY", ("libor", "libo", "jy0"), "JPY-LIBOR", "JPY-LIBOR", "LIBOR"),
     RateFamily("CHF", ("saron", "saro", "srfxon3"), "CHF-SARON", "CHF-SARON-OIS Compound", "SARON"),
-    RateFamily("CHF", ("libor", "libo"), "CHF-LIBOR", "CHF-LIBOR", "LIBOR"),
-    RateFamily("CAD", ("corra", "cora"), "CAD-CORRA", "CAD-CORRA-OIS Compound", "CORRA"),
+    RateFamily("CHF", ("libor", "libo", "sf0"), "CHF-LIBOR", "CHF-LIBOR", "LIBOR"),
+    RateFamily(
+        "CAD", ("corra", "cora", "caonrepo"), "CAD-CORRA", "CAD-CORRA-OIS Compound", "CORRA"
+    ),
     RateFamily("CAD", ("libor", "libo"), "CAD-LIBOR-BBA", "CAD-LIBOR-BBA", "-LIBOR"),
     RateFamily("CAD", ("cdor", "ba"), "CAD-CDOR", "CAD-CDOR", "CDOR|-BA-"),
     RateFamily("AUD", ("bbsw", "bbr"), "AUD-BBSW", "AUD-BBSW", "BBSW|BBR"),
@@ -103,7 +133,7 @@ RATE_FAMILIES = (
     RateFamily(
         "NZD", ("nziona", "nzonia", "ocr"), "NZD-NZIONA", "NZD-NZIONA-OIS Compound", "NZIONA"
     ),
-    RateFamily("SEK", ("stibor", "stbo"), "SEK-STIBOR", "SEK-STIBOR", "STIBOR|SIOR"),
+    RateFamily("SEK", ("stibor", "stbo", "stib"), "SEK-STIBOR", "SEK-STIBOR", "STIBOR|SIOR"),
     RateFamily("SEK", ("swestr",), "SEK-SWESTR", "SEK-SWESTR-OIS Compound", "SWESTR"),
     RateFamily("NOK", ("nibor", "oibor", "nibo"), "NOK-NIBOR", "NOK-NIBOR", "NIBOR"),
     RateFamily("NOK", ("nowa",), "NOK-NOWA", "NOK-NOWA-OIS Compound", "NOWA"),
@@ -111,11 +141,11 @@ RATE_FAMILIES = (
     RateFamily("DKK", ("cibor2",), "DKK-CIBOR2", "DKK-CIBOR2", "CIBOR2"),
     RateFamily("DKK", ("cita",), "DKK-CITA", "DKK-CITA", "CITA"),
     RateFamily("DKK", ("destr",), "DKK-DESTR", "DKK-DESTR-OIS Compound", "DESTR"),
-    RateFamily("PLN", ("wibor", "wibo"), "PLN-WIBOR", "PLN-WIBOR", "WIBOR"),
+    RateFamily("PLN", ("wibor", "wibo", "wibr"), "PLN-WIBOR", "PLN-WIBOR", "WIBOR"),
     RateFamily("PLN", ("polonia",), "PLN-POLONIA", "PLN-POLONIA-OIS Compound", "POLONIA"),
     RateFamily("PLN", ("polstr",), "PLN-POLSTR", "PLN-POLSTR-OIS Compound", "POLSTR"),
     RateFamily("PLN", ("wiron",), "PLN-WIRON", "PLN-WIRON-OIS Compound", "WIRON"),
-    RateFamily("CZK", ("pribor", "prbo"), "CZK-PRIBOR", "CZK-PRIBOR", "PRIBOR"),
+    RateFamily("CZK", ("pribor", "prbo", "prib"), "CZK-PRIBOR", "CZK-PRIBOR", "PRIBOR"),
     RateFamily("CZK", ("czeonia", "czna"), "CZK-CZEONIA", "CZK-CZEONIA-OIS Compound", "CZEONIA"),
     RateFamily("HUF", ("bubor", "bubo"), "HUF-BUBOR", "HUF-BUBOR", "BUBOR"),
     RateFamily("HUF", ("hufonia",), "HUF-HUFONIA", "HUF-HUFONIA-OIS Compound", "HUFONIA"),
@@ -130,7 +160,7 @@ RATE_FAMILIES = (
     RateFamily("ZAR", ("zaronia",), "ZAR-ZARONIA", "ZAR-ZARONIA-OIS Compound", "ZARONIA"),
     RateFamily("AED", ("eibor", "ebor"), "AED-EIBOR", "AED-EIBOR", "EI?BOR"),
     RateFamily("SAR", ("saibor",), "SAR-SAIBOR", "SAR-SAIBOR", "SAIBOR|SRIOR"),
-    RateFamily("HKD", ("hibor",), "HKD-HIBOR", "HKD-HIBOR", "HIBOR"),
+    RateFamily("HKD", ("hibor", "hihd"), "HKD-HIBOR", "HKD-HIBOR", "HIBOR"),
     RateFamily("HKD", ("honia", "honix"), "HKD-HONIA", "HKD-HONIA-OIS Compound", "HONI"),
     RateFamily("CNH", ("hibor",), "CNH-HIBOR", "CNH-HIBOR", "HIBOR"),
     RateFamily(
@@ -153,13 +183,13 @@ RATE_FAMILIES = (
     ),
     RateFamily("THB", ("thor",), "THB-THOR", "THB-THOR-OIS Compound", "THOR"),
     RateFamily("THB", ("thbfix",), "THB-THBFIX", "THB-THBFIX", "THBFIX"),
-    RateFamily("MYR", ("klibor",), "MYR-KLIBOR", "MYR-KLIBOR", "KLIBOR"),
+    RateFamily("MYR", ("klibor", "klib"), "MYR-KLIBOR", "MYR-KLIBOR", "KLIBOR"),
     RateFamily("MYR", ("myor",), "MYR-MYOR", "MYR-MYOR-OIS Compound", "MYOR"),
     RateFamily("TWD", ("taibor",), "TWD-TAIBOR", "TWD-TAIBOR", "TAIBOR"),
     RateFamily("IDR", ("jibor",), "IDR-JIBOR", "IDR-JIBOR", "JIBOR"),
     RateFamily("IDR", ("indonia",), "IDR-INDONIA", "IDR-INDONIA-OIS Compound", "INDONIA"),
     RateFamily("PHP", ("phiref",), "PHP-PHIREF", "PHP-PHIREF", "PHIREF"),
-    RateFamily("MXN", ("tiie", "tiie28"), "MXN-TIIE", "MXN-TIIE", "TIIE"),
+    RateFamily("MXN", ("tiie", "tiie28", "mxibtiie"), "MXN-TIIE", "MXN-TIIE", "TIIE"),
     RateFamily(
         "MXN",
         ("tiieon", "ftiie", "tiiefondeo", "tiiedefondeo"),
@@ -175,7 +205,20 @@ RATE_FAMILIES = (
     RateFamily("GBP", ("cpih", "ukcpih"), "UK-CPIH", "UK-CPIH", "^UK-CPIH"),
     RateFamily(
         "EUR",
-        ("hicpxt", "hicpx", "hicp", "hicpextobacco", "cptfemu", "euhicpxt", "cpi"),
+        (
+            "hicpxt",
+            "hicpx",
+            "hicp",
+            "hicpextobacco",
+            "cptfemu",
+            "euhicpxt",
+            "cpi",
+            "cpiextobacco",
+            "eurohicpxt",
+            "euhicp",
+            "eurozonehicp",
+            "eurozonehicpxt",
+        ),
         "EUR-EXT-CPI",
         "EUR-EXT-CPI",
         "^EUR-.*CPI",

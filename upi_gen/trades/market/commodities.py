@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from functools import cache, lru_cache
-from itertools import takewhile
+from itertools import product, takewhile
 
 from upi_gen.codes.commodity_tree import LEAVES
 from upi_gen.codes.labels import LABELS
@@ -58,7 +58,27 @@ def usual_price(text: str) -> str | None:
     >>> usual_price("WTI NYMEX")
     'OIL-WTI-NYMEX'
     """
-    return _usual_prices().get(_bag(text)) or _prices_by_words().get(_words(text))
+    bag = _bag(text)
+    return _usual_prices().get(bag) or _prices_by_words().get(_words(text)) or _by_its_names(bag)
+
+
+@lru_cache(maxsize=1024)
+def _by_its_names(bag: frozenset[str]) -> str | None:
+    """The one benchmark that these words name, where the rest are from its other names."""
+    fitting = [
+        price
+        for price, names in _names_by_price().items()
+        if any(name <= bag for name in names) and not bag.difference(*names)
+    ]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+@cache
+def _names_by_price() -> dict[str, list[frozenset[str]]]:
+    names: dict[str, list[frozenset[str]]] = {}
+    for name, price in USUAL_NAMES[COMMODITY_PRICES.name].items():
+        names.setdefault(price, []).append(_bag(name))
+    return names
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -105,6 +125,7 @@ def read_commodities(facts: Facts) -> None:
         fallback = [cell for cell in places if not cell.own and usual_price(cell.text)]
         facts.spent.update(cell.position for cell in bare)
         facts.known.update(("Underlier" + suffix, cell) for cell in bare[:1])
+        prices = _with_its_market(facts, names, places) or prices
         _read_price(facts, prices or fallback, f"{prefix}UnderlierID", suffix)
         if leg == 2 and prices:
             facts.state("basis", "", prices[0], hinted=True)
@@ -113,6 +134,16 @@ def read_commodities(facts: Facts) -> None:
                 cell for cell in places if cell.own or cell.position < 0 or _fits(facts, cell)
             ]
         _read_place(facts, [*places, *bare], prefix, suffix)
+
+
+def _with_its_market(facts: Facts, names: list[Cell], places: list[Cell]) -> list[Cell]:
+    """A benchmark whose name is spread over two cells, such as a metal and its exchange."""
+    if any(cell.own or listed_price(cell.text) for cell in names):
+        return []
+    goods = [cell for cell in places if not cell.own and cell.position >= 0]
+    pairs = [*product(names or goods, facts.cells("Exchange")), *product(names, goods)]
+    both = (cell.saying(f"{other.text} {cell.text}") for cell, other in pairs)
+    return [cell for cell in both if usual_price(cell.text)][:1]
 
 
 def _fits(facts: Facts, cell: Cell) -> bool:

@@ -113,6 +113,8 @@ def read_fx(facts: Facts) -> None:
     settled = {cell.text: cell for cell in leg_currencies(facts, "Settlement Ccy") if cell}
     if len(settled) == 1:
         state_currency(facts, "SettlementCurrency", *settled.values(), with_place=True)
+    for cell in facts.cells("Fixing Date")[:1]:
+        facts.state("Fixing Date", "", cell)
     if first and other and facts["InstrumentType"] == "Option":
         _read_side(facts, call, put, first if first.own and other.own else None)
 

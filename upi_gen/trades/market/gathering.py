@@ -12,7 +12,7 @@ from upi_gen.trades.headings import PRODUCT
 from upi_gen.trades.market import commodities, currencies, rates, underliers
 from upi_gen.trades.market.facts import NOWHERE, SECOND, Facts, Statement
 from upi_gen.trades.market.labels import LABEL, hold_labels
-from upi_gen.trades.market.patterns import shown_by
+from upi_gen.trades.market.patterns import REMARK, shown_by, telling_words
 from upi_gen.trades.market.products import HEADER, choose, hold_against, settle, traits_of
 from upi_gen.trades.market.securities import ID, SOURCE, id_sources
 from upi_gen.trades.market.words import (
@@ -124,9 +124,16 @@ def _read_product(facts: Facts, named: Cell | None) -> Cell | None:
     unknown = read_words(facts, *HEADER, PRODUCT, but=whole)
     unsure = read_words(facts, "Product Hint", LABEL, but=whole)
     unsure = [each for each in unsure if each not in facts.cells(LABEL) or not facts.cells(PRODUCT)]
+    texts = [*facts.cells("Remark"), *unknown, *unsure]
     for cell in facts.cells("Commodity"):  # ISDA's taxonomy has a base and a sub product too.
-        if not commodities.leaves_under(cell.text) and (means := said_by(cell.text)):
+        if facts[_ASSET] in ("", "Commodities", "Other") and commodities.leaves_under(cell.text):
+            continue
+        if means := said_by(cell.text):
             learn(facts, means, cell._replace(own=False))
+        else:
+            texts.append(cell)
+    if words := telling_words("; ".join(cell.text for cell in texts)):
+        facts.learn(shown_by(REMARK, words), NOWHERE, hinted=True)
     is_settled = bool(named) or any(is_taxonomy(cell.text) for cell in facts.cells(PRODUCT))
     for cell in unknown if unknown or _INSTRUMENT in facts or named else unsure[:1]:
         refuse_words(facts, cell, settled=is_settled)
@@ -151,7 +158,9 @@ def _find_asset(facts: Facts, fallback: str) -> None:
         ("Commodities", lambda text: commodities.usual_price(text) or _is_commodity(text)),
         ("Rates", rates.names_a_rate),
     ]
-    names, ids = facts.cells("Underlier", "Commodity", "Commodity Class"), id_sources(facts)
+    goods = [cell for cell in facts.cells("Commodity") if cell.position not in facts.spent]
+    names = [*facts.cells("Underlier"), *goods, *facts.cells("Commodity Class")]
+    ids = id_sources(facts)
     for cell in names:
         for asset, names_one in tests:
             if names_one(cell.text):
@@ -171,7 +180,9 @@ def _find_asset(facts: Facts, fallback: str) -> None:
     elif "ISIN" in ids:
         facts.learn(shown_by("isin", ids["ISIN"].text), ids["ISIN"], hinted=True)
         facts.infer()
-    elif (indices or facts.cells("Fixed Rate")) and not names and "total-return" not in facts:
+    elif any(not cell.own for cell in goods):
+        facts.state(_ASSET, "Commodities", goods[0], hinted=True)
+    elif _has_rate_legs(facts, names):
         facts.state(_ASSET, "Rates", [*indices, NOWHERE][0], hinted=True)
     elif pairs or (len(legs) > 1 and not names):
         facts.state(_ASSET, "Foreign_Exchange", [*pairs, *legs.values()][0], hinted=True)
@@ -180,6 +191,15 @@ def _find_asset(facts: Facts, fallback: str) -> None:
     elif facts.known.keys() & {"variance", "volatility"}:
         facts.state(_ASSET, "Equity", NOWHERE, hinted=True)
     return None
+
+
+def _has_rate_legs(facts: Facts, names: list[Cell]) -> bool:
+    """An index that we do not know is a rate if it stands against a fixed leg."""
+    is_fixed = "fixed-leg" in facts or bool(facts.cells("Fixed Rate", "Leg Type"))
+    is_fixed |= any(rates.is_fixed(cell) for cell in names)
+    if names:
+        return is_fixed and "named-index" in facts and not facts.cells("Float Index")
+    return bool(facts.cells("Float Index", "Fixed Rate")) and "total-return" not in facts
 
 
 def _is_commodity(text: str) -> bool:

@@ -1,11 +1,12 @@
 """What the form of a name shows, such as the `Equity` that ends a ticker."""
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from upi_gen.codes.market import Means
 from upi_gen.codes.market.underliers import PATTERNS
 
+REMARK = "remark"
 _LONGEST_NAME = 200
 
 
@@ -18,3 +19,17 @@ def shown_by(kind: str, name: str) -> Means:
     """
     fitting = (means for each, means in PATTERNS[kind] if re.search(each, name, re.IGNORECASE))
     return next(fitting, ()) if len(name) <= _LONGEST_NAME else ()
+
+
+@cache
+def _telling() -> re.Pattern[str]:
+    return re.compile("|".join(each for each, _ in PATTERNS[REMARK]), re.IGNORECASE)
+
+
+def telling_words(text: str) -> str:
+    """All that matters of free text.
+
+    >>> telling_words("Hedge of loan 4471, amortising from May"), telling_words("Q2 hedge")
+    ('amort', '')
+    """
+    return "; ".join(dict.fromkeys(found[0] for found in _telling().finditer(text)))

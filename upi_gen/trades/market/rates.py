@@ -29,6 +29,8 @@ _SLOTS = (
     ("", "UnderlierID", "ReferenceRateTerm"),
     (SECOND, "OtherUnderlierID", "OtherLegReferenceRateTerm"),
 )
+_INDEX = ("Float Index", "Underlier")
+_FROM_TO = re.compile(r"(?i)\b([0-9]{1,2})M? ?x ?([0-9]{1,2})M?\b")
 _BY_METHOD = {"compounding": "compounding", "averaging": "overnight"}
 _FIXED_RATE = re.compile(r"(?i)(fix(ed)?\b.*)?[-+0-9.,% ]*")
 _TWO_RATES = re.compile(r"(?i)\s+(?:vs?\.?|versus|against)\s+|\s*/\s*(?!N\b)")
@@ -42,6 +44,11 @@ class _Leg(NamedTuple):
 
 def names_a_rate(text: str) -> bool:
     return bool(_rates_in(text))
+
+
+def is_fixed(cell: Cell) -> bool:
+    """Whether a leg has a fixed rate in the place of an index."""
+    return bool(_FIXED_RATE.fullmatch(cell.text)) and not cell.own
 
 
 def is_a_swap_rate(name: str) -> bool:
@@ -88,7 +95,12 @@ def _has_inflation_second(facts: Facts, legs: list[_Leg]) -> bool:
 def _rates_in(text: str) -> list[RateName]:
     if rate := rate_named(text):
         return [rate]
-    parts = [rate_named(part) for part in _TWO_RATES.split(text, maxsplit=2)]
+    texts = _TWO_RATES.split(text, maxsplit=2)
+    parts = list(map(rate_named, texts))
+    if (named := next(filter(None, parts), None)) and named.term:  # One name with two tenors.
+        terms = (term_named(each) if each[:1].isdecimal() else None for each in texts)
+        pairs = zip(parts, terms, strict=True)
+        parts = [part or (named._replace(term=term) if term else None) for part, term in pairs]
     return list(filter(None, parts)) if len(parts) == 2 and all(parts) else []
 
 
@@ -96,9 +108,11 @@ def _floating_legs(facts: Facts) -> list[_Leg]:
     """Whichever legs have an index. A listed name counts before a short one."""
     found: dict[int, list[_Leg]] = {1: [], 2: []}
     for number in found:
-        for cell in facts.cells("Float Index", "Underlier", leg=number):
-            if _FIXED_RATE.fullmatch(cell.text) and not cell.own:
-                facts.state("fixed-leg", "", cell, hinted=True)
+        for cell in facts.cells(*_INDEX, leg=number):
+            if is_fixed(cell):
+                is_second = number == 2 and any(map(is_fixed, facts.cells(*_INDEX, leg=1)))
+                is_both = is_second and not found[1]
+                facts.state("fixed-fixed" if is_both else "fixed-leg", "", cell, hinted=True)
             elif rates := _rates_in(cell.text):
                 facts.spent.add(cell.position)
                 for at, rate in enumerate(rates):
@@ -213,6 +227,9 @@ def _read_terms(
         term = None if is_bare_unit else term_named(cell.text, multiplier)
         if term and not term.startswith("0"):
             facts.state("Reset Frequency" + suffix, term, cell)
+    for cell in facts.cells("Tenor", "Product", "Product Hint") if "fra" in facts else ():
+        if (found := _FROM_TO.search(cell.text)) and (months := int(found[2]) - int(found[1])) > 0:
+            facts.state("Reset Frequency" + suffix, f"{months} MNTH", cell, hinted=True)
 
 
 def _read_shape(facts: Facts, legs: list[_Leg]) -> None:

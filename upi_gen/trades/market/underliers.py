@@ -31,7 +31,8 @@ _DETAILS = (
     ),
     ("UnderlyingCreditIndexSeries", re.compile(r"(?<![0-9])([0-9]{1,2})\W*$")),
 )
-_FILLER = re.compile(r"(?i)\b(CDSI|Corp$|Markit|Dow Jones|DJ)\b")
+_FILLER = re.compile(r"(?i)\b(CDSI|Corp$|Markit|Dow Jones|DJ|[0-9]{2}/[0-9]{2})\b")
+_RUN_TOGETHER = re.compile(r"(?=S[0-9]+V[0-9])")
 
 
 class IndexName(NamedTuple):
@@ -65,7 +66,7 @@ def credit_index_named(text: str) -> IndexName | None:
     if len(text) > _LONGEST_NAME:
         return None
     details: dict[str, str] = {}
-    rest = text
+    rest = _RUN_TOGETHER.sub(" ", text)
     for field, pattern in _DETAILS:
         if _index(CREDIT_INDICES, rest):
             break
@@ -82,8 +83,11 @@ def equity_index_named(text: str) -> str | None:
 
 def read_forms(facts: Facts) -> None:
     """What the forms of the underlier's names and IDs hint at."""
+    has_goods = any(not cell.own for cell in facts.cells("Commodity"))
     for cell in facts.cells("Underlier", leg=1):
-        facts.learn(shown_by("underlier", cell.as_written), cell, hinted=True)
+        means = shown_by("underlier", cell.as_written)
+        if not (has_goods and ("AssetClass", "Equity") in means):  # A price may look like a ticker.
+            facts.learn(means, cell, hinted=True)
         parts = cell.text.split(";")
         if parts[1:] and not cell.own and all(len(part.split()) == 1 for part in parts):
             facts.state("basket", "", cell, hinted=True)
@@ -116,7 +120,9 @@ def read_equity(facts: Facts) -> None:
 def read_credit(facts: Facts) -> None:
     read_currency(facts)
     for cell in facts.cells("Underlier", leg=1):
-        if index := credit_index_named(cell.text):
+        # The product's own word may be the start of the index's name.
+        texts = (cell.text, *(f"{each.text} {cell.text}" for each in facts.cells("Product")))
+        if index := next(filter(None, map(credit_index_named, texts)), None):
             facts.spent.add(cell.position)
             facts.state("index", "", cell)
             facts.state(ID, index.name, cell)

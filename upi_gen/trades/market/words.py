@@ -18,10 +18,13 @@ from upi_gen.trades.notation import read_integer
 from upi_gen.trades.trade import Cell
 
 _TOKEN = re.compile(r"[0-9]+[YMyms]\b|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W_]+")
-_TENOR = re.compile(r"[0-9]+[YMyms]")
+_TENOR = re.compile(r"[0-9]+[YMyms]|[0-9]+[YMym]?[xXYy][0-9]+[YMym]?")
+_ZERO = re.compile(r"0*[.,]?0*%?")
+_LEVEL = re.compile(r"-?[0-9][0-9.,]*%?")
 _LONGEST_NAME = 200
 _CONTRACTS = "ContractSpecification"
 _SWAP, _OPTION = (("InstrumentType", each) for each in ("Swap", "Option"))
+_DELIVERY = frozenset({("deliverable", ""), ("non-deliverable", "")})
 _CODES = tuple(name for name, field in FIELDS.items() if field.kind in ("code", "delivery"))
 _OTHERS = tuple(name for name, field in FIELDS.items() if field.kind in ("flag", "number"))
 
@@ -82,8 +85,13 @@ def code_words(field: str) -> Words:
 
 def answer_in(text: str) -> str:
     """What a flag says. Any other text, such as a barrier's level, says that there is one."""
-    is_nothing = re.fullmatch(r"0*[.,]?0*%?", text) or ANSWERS.get(squash(text)) == "no"
+    is_nothing = _ZERO.fullmatch(text) or ANSWERS.get(squash(text)) == "no"
     return "no" if is_nothing else "yes"
+
+
+def without_level(text: str) -> str:
+    """A flag's cell, where any number but zero only says yes."""
+    return answer_in(text) if _LEVEL.fullmatch(text) and not _ZERO.fullmatch(text) else text
 
 
 def read_words(facts: Facts, *fields: str, but: set[int]) -> list[Cell]:
@@ -116,14 +124,20 @@ def read_codes(facts: Facts) -> None:
         if unknown and (unknown[0].own or field not in facts):
             facts.known[field] = unknown[0]
     for field in _OTHERS:
-        for cell in facts.cells(field):
-            is_flag = FIELDS[field].kind == "flag"
-            facts.state(field, answer_in(cell.text) if is_flag else _number(cell.text), cell)
+        # A level of zero, beside a cell that says more, is only one that is not in use.
+        cells = [cell for cell in facts.cells(field) if not _ZERO.fullmatch(cell.text)]
+        is_flag = FIELDS[field].kind == "flag"
+        for cell in cells if cells and is_flag else facts.cells(field):
+            if is_flag and (said := _DELIVERY.intersection(said_by(cell.text) or ())):
+                facts.learn(tuple(said), cell)  # It is said in words, whichever the heading asks.
+            else:
+                facts.state(field, answer_in(cell.text) if is_flag else _number(cell.text), cell)
 
 
 def _read_code(facts: Facts, field: str, cell: Cell) -> bool:
     """Columns are loosely headed: an `Option Type` may say European, or `Settlement` USD."""
-    meanings, means = code_words(field).meanings(cell.text), said_by(cell.text)
+    text = _in_full(field, cell)
+    meanings, means = code_words(field).meanings(text), said_by(text)
     if meanings:
         facts.state(field, meanings[0], cell)
         traits = ((name, "") for name, text in means or () if name in _OF_A_CODE and not text)
@@ -142,6 +156,17 @@ def _read_code(facts: Facts, field: str, cell: Cell) -> bool:
             cell._replace(own=False),
         )
     return bool(meanings or means or cell.position in facts.spent)
+
+
+def _in_full(field: str, cell: Cell) -> str:
+    """Under a heading of two choices, a cell may have only the start of one.
+
+    >>> _in_full("OptionType", Cell(0, "Payer/Receiver", "P"))
+    'Payer'
+    """
+    choices = [word for word in _TOKEN.findall(cell.heading) if code_words(field).meanings(word)]
+    fitting = [word for word in choices if word.casefold().startswith(cell.text.casefold())]
+    return fitting[0] if choices[1:] and len(fitting) == 1 else cell.text
 
 
 _OF_A_CODE = ("non-deliverable", "cap-floor")

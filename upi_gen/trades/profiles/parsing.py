@@ -116,7 +116,8 @@ class _Parser:
     def _columns(self, table: dict[str, Any]) -> Iterator[tuple[str, str]]:
         self._distinct(table, heading_key)
         for heading, field in table.items():
-            if self._text(heading, field) and not meaning_of(field):
+            is_astray = (heading, field) == ("conventions", "market")
+            if self._text(heading, field) and (is_astray or not meaning_of(field)):
                 self._no_field(heading, field)
             yield heading_key(heading), field
 
