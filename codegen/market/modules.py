@@ -5,7 +5,16 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from codegen.market.fpml import render_fpml
-from codegen.market.tables import Market, field_names, pattern, spelt_once, squash
+from codegen.market.tables import (
+    Market,
+    field_names,
+    flag,
+    matching,
+    pattern,
+    spelt_once,
+    squash,
+    stated_once,
+)
 from codegen.model import Spec
 from codegen.render import heading
 from codegen.tables import Row, grouped, keyed
@@ -73,6 +82,7 @@ from upi_gen.codes.market import Asking, Choice, Clause, Convention, Field, Infe
 from upi_gen.codes.market import RateFamily, Remark, Topic, Trait
 """
 _PATTERNS_ON = ("rate", "price", "credit index", "underlier", "isin", "remark")
+_LETTER = "[A-Z]", "one capital letter"
 
 
 def render_market(folder: Path, spec: Spec) -> Iterator[tuple[str, str]]:
@@ -98,10 +108,10 @@ def _headings(market: Market) -> Iterator[str]:
     for name, row in market.fields.items():
         fills = [row.one_of("fills", columns, "field", each) for each in row.names("fills")]
         own = tuple(fills or [name] * (name in columns and row["kind"] != "words"))
-        values = row["kind"], tuple(row.names("codes")), bool(row["legs"]), own
+        values = row["kind"], tuple(row.names("codes")), flag(row, "legs"), own
         known = market.terms.values
         sources = tuple(row.one_of("from", known, "field", each) for each in row.phrases("from"))
-        fields[name] = f"Field{(*values, sources, bool(row['ordinary']))!r}"
+        fields[name] = f"Field{(*values, sources, flag(row, 'ordinary'))!r}"
     yield f"FIELDS = {_mapping(fields.items())}"
     topics: dict[Row, list[str]] = {}
     for spelling, row in spelt_once(
@@ -114,7 +124,7 @@ def _headings(market: Market) -> Iterator[str]:
         ("HEADING_WORDS", market.table("heading-words", "word spellings"), "word"),
         ("ANSWERS", market.table("answers", "answer spellings"), "answer"),
     ]:
-        words = {squash(each): row[column] for each, row in spelt_once(table, "spellings")}
+        words = {squash(each): row.required(column) for each, row in spelt_once(table, "spellings")}
         yield f"{name} = {words | {row[column]: row[column] for row in table}!r}"
 
 
@@ -139,23 +149,25 @@ def _words(market: Market) -> Iterator[str]:
         for name, row in market.traits.items()
     )
     yield f"TRAITS = {_mapping(traits)}"
+    inferences = market.table("inferences", "when means compared source")
     yield "INFERENCES = " + _tuple(
         f"Inference({terms.when(row, 'when')}, {terms.means(row, 'means')!r},"
-        f" {bool(row['compared'])})"
-        for row in market.table("inferences", "when means compared source")
+        f" {flag(row, 'compared')})"
+        for row in stated_once(inferences, "when", "means")
     )
     yield "CHOICES = " + _tuple(
         f"Choice({row.one_of('product', market.products, 'product')!r},"
         f" {terms.when(row, 'when')}, {terms.means(row, 'offshore')!r})"
-        for row in market.table("choices", "product when offshore")
+        for row in stated_once(market.table("choices", "product when offshore"), "product", "when")
     )
+    rows_of_editions = market.table("cfi-editions", "group position letter newer source")
     editions = {
         (
             row.one_of("group", market.spec.vocabulary.cfi_groups, "group"),
-            row.integer("position"),
-            row.required("letter"),
-        ): row.required("newer")
-        for row in market.table("cfi-editions", "group position letter newer source")
+            int(matching(row, "position", "[3-6]", "a position from 3 to 6")),
+            matching(row, "letter", *_LETTER),
+        ): matching(row, "newer", *_LETTER)
+        for row in stated_once(rows_of_editions, "group", "position", "letter")
     }
     yield f"NEWER_CFI_LETTERS = {editions!r}"
 
@@ -164,6 +176,7 @@ def _conventions(market: Market) -> Iterator[str]:
     terms = market.terms
 
     def by_field(rows: list[Row], entries: list[str]) -> str:
+        stated_once(rows, "field", "when")
         rendered = dict(zip(rows, entries, strict=True))
         return _mapping(
             (own[0].one_of("field", terms.values, "field"), _tuple(map(rendered.__getitem__, own)))
@@ -194,12 +207,16 @@ def _convention(market: Market, row: Row) -> str:
     if "{" not in value and (value or row["settled"]):
         terms.value(row, "value", field, row.required("value"))
     terms.template(row, "others")
-    rest = value, bool(row["settled"]), tuple(row.phrases("others")), row.required("reason")
+    for other in row.phrases("others"):
+        if "{" not in other:
+            terms.value(row, "others", field, other)
+    rest = value, flag(row, "settled"), tuple(row.phrases("others")), row.required("reason")
     return f"Convention({terms.when(row, 'when')}, {', '.join(map(repr, rest))}, {row['source']!r})"
 
 
 def _asking(market: Market, row: Row) -> str:
     terms = market.terms
+    row.required("asks")
     by = tuple(row.one_of("by", terms.values, "field", each) for each in row.phrases("by"))
     return f"Asking({terms.when(row, 'when')}, {terms.template(row, 'asks', 'products')!r}, {by!r})"
 
@@ -221,7 +238,9 @@ def _rates(market: Market) -> Iterator[str]:
         families.append(f"RateFamily{(currency, names, rate, on_a_swap, row['family'])!r}")
     yield f"RATE_FAMILIES = {_tuple(families)}"
     periods = spelt_once(market.table("periods", "term spellings source"), "spellings")
-    yield f"PERIODS = { {squash(each): row['term'] for each, row in periods}!r}"
+    term = f"[0-9]+ ({'|'.join(market.codes['TermUnit'])})", "a term such as 3 MNTH"
+    terms = {squash(each): matching(row, "term", *term) for each, row in periods}
+    yield f"PERIODS = {terms!r}"
 
 
 def _underliers(market: Market) -> Iterator[str]:
@@ -248,7 +267,7 @@ def _underliers(market: Market) -> Iterator[str]:
 
 
 def _offshore(market: Market) -> list[Row]:
-    return market.table("offshore", "offshore currency place source")
+    return [*keyed(market.table("offshore", "offshore currency place source"), "offshore").values()]
 
 
 def _tuple(items: Iterable[str]) -> str:

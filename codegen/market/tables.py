@@ -89,7 +89,7 @@ class Market:
             values = self.products if name == _PRODUCT else values
             values = [each.strip() for each in places] if name in _CLASSES else values
             yield name, values
-            if row["legs"]:
+            if flag(row, "legs"):
                 yield name + SECOND, values
 
 
@@ -103,6 +103,29 @@ def spelt_once(rows: Iterable[Row], column: str) -> Iterator[tuple[str, Row]]:
             if first is not row:
                 row.fail(column, f"{spelling!r} is in line {first.line} too")
             yield spelling, row
+
+
+def flag(row: Row, column: str) -> bool:
+    """A cell that is `yes` or empty. To take "no" for true would turn a rule on."""
+    if row[column] not in ("yes", ""):
+        row.fail(column, "give yes, or leave it empty")
+    return bool(row[column])
+
+
+def matching(row: Row, column: str, form: str, wanted: str) -> str:
+    if not re.fullmatch(form, row[column]):
+        row.fail(column, f"{row[column]!r} is not {wanted}")
+    return row[column]
+
+
+def stated_once(rows: list[Row], *columns: str) -> list[Row]:
+    """Rows of which no two agree in these columns, since the later one would never count."""
+    seen: dict[tuple[str, ...], Row] = {}
+    for row in rows:
+        first = seen.setdefault(tuple(row[column] for column in columns), row)
+        if first is not row:
+            row.fail(columns[-1], f"line {first.line} has the same {' and '.join(columns)}")
+    return rows
 
 
 def pattern(row: Row, column: str) -> str:
