@@ -27,6 +27,7 @@ CDX = "Product Type=CDS Index|Index=CDX.NA.IG.43|Tenor=5Y"
         ),
         (f"{SWAP}|Amortisation Type=Annuity", "Amortizing"),
         (f"{SWAP}|Comment=Non-amortising|Amortised Cost=12|Amort Schedule ID=0", "Constant"),
+        (f"{SWAP}|Notional Change=Decreasing", "Amortizing"),
         (f"{SWAP}|Floor Rate=0.5", "Rates.Swap.Fixed_Float "),
         ("Product=IRS|Sub Product=Non-Deliverable|Ccy=KRW|Index=CD 3M", "CASH"),
         ("Product=CapFloor|Sub Product=Floor|Ccy=EUR|Float Index=EURIBOR 3M", "PUTO"),
@@ -65,6 +66,8 @@ def test_what_a_row_states_is_in_its_answer(text, expected):
         (f"{SWAP}|Notes=NDS", "are swaps non-deliverable"),
         (f"{FX_CALL}|Comment=1.15 digital|Settle Ccy=USD", "are FX options digital"),
         (f"{SHARE_CALL}|barrier_pct_of_spot=60", "do stock options have a barrier"),
+        (f"{SHARE_CALL}|trigger_level=120", "do stock options have a barrier"),
+        ("Instrument Type=Snowblade|Ccy=EUR", 'which product is "Snowblade"'),
         (f"{CDX}|Trade Name=IG43 mezz tranche", "are credit index swaps on a tranche"),
         ("Type=IRS|Ccy=EUR|Index=EURIBOR|Reset Freq=10Y", "which term for EUR-EURIBOR"),
         ("Type=IRS|Ccy=EUR|Index=EURIBOR|Reset Freq=Daily", "which term for EUR-EURIBOR"),
@@ -86,6 +89,7 @@ def test_a_profile_can_say_that_a_mention_means_nothing():
     [
         (f"{CAP}|Cap Strike=3.5|Floor Strike=1", "no_upi"),
         ("Asset Class=FX|Product Type=Cross Currency Swap|Pair=EUR/USD", "no_such_product"),
+        ("Instrument Type=Snowblade|Ccy=EUR", "unknown_words"),
     ],
 )
 def test_a_trade_is_not_answered_as_a_plainer_one(text, code):

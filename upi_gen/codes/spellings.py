@@ -206,6 +206,8 @@ SPELLINGS: dict[str, dict[str, tuple[str, ...]]] = {
             "Declining",
             "Linear",
             "Straight line",
+            "Decreasing",
+            "Reducing",
         ),
         "Constant": (
             "Bullet",
@@ -218,7 +220,7 @@ SPELLINGS: dict[str, dict[str, tuple[str, ...]]] = {
             "Level",
         ),
         "Custom": ("Roller coaster", "Customised", "Customized"),
-        "Accreting": ("Step up", "Accreted"),
+        "Accreting": ("Step up", "Accreted", "Increasing"),
     },
     "Seniority": {
         "SNDB": (

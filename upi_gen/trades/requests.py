@@ -163,7 +163,7 @@ class RowReader:
         )
         return (
             clashes
-            or any(cell.own for cell in unknown)
+            or (found.code != "no_product" and any(cell.own for cell in unknown))
             or (is_vague and is_own and found.code == "no_product")
         )
 

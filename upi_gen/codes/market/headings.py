@@ -556,7 +556,18 @@ HEADINGS: tuple[tuple[Topic, tuple[str, ...]], ...] = (
         ),
     ),
     (Topic("Index Tenor Unit", 2), ("OtherLegReferenceRateTermUnit",)),
-    (Topic("Tenor"), ("Tenor", "Term", "CDS Tenor", "Trade Tenor")),
+    (
+        Topic("Tenor"),
+        (
+            "Tenor",
+            "Term",
+            "CDS Tenor",
+            "Trade Tenor",
+            "Maturity Tenor",
+            "Contract Tenor",
+            "CDS Term",
+        ),
+    ),
     (
         Topic("Reset Frequency"),
         (
@@ -791,6 +802,10 @@ HEADINGS: tuple[tuple[Topic, tuple[str, ...]], ...] = (
             "Remarks",
             "Features",
             "Special Terms",
+            "Name",
+            "Position Name",
+            "Long Name",
+            "Narrative",
         ),
     ),
     (Topic("OIS"), ("OIS", "OIS Flag", "Is OIS")),
@@ -871,6 +886,7 @@ HEADINGS: tuple[tuple[Topic, tuple[str, ...]], ...] = (
             "Receiver/Payer",
             "Payer or Receiver",
             "Option Kind",
+            "Option",
         ),
     ),
     (
@@ -950,6 +966,7 @@ HEADINGS: tuple[tuple[Topic, tuple[str, ...]], ...] = (
             "Notional Structure",
             "Notional Style",
             "Nominal Type",
+            "Notional Change",
         ),
     ),
     (Topic("PlaceofSettlement"), ("PlaceofSettlement",)),

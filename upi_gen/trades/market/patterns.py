@@ -8,6 +8,7 @@ from upi_gen.codes.market.underliers import PATTERNS
 
 REMARK = "remark"
 _LONGEST_NAME = 200
+_AS_SPACES = bytes.maketrans(b"0123456789_", b" " * 11)
 
 
 @lru_cache(maxsize=4096)
@@ -23,7 +24,8 @@ def shown_by(kind: str, name: str) -> Means:
 
 @cache
 def _telling() -> re.Pattern[str]:
-    return re.compile("|".join(each for each, _ in PATTERNS[REMARK]), re.IGNORECASE)
+    either = "|".join(each for each, _ in PATTERNS[REMARK])
+    return re.compile(rf"\b(?=[a-z])(?:{either})", re.IGNORECASE)
 
 
 def telling_words(text: str) -> str:
@@ -32,4 +34,11 @@ def telling_words(text: str) -> str:
     >>> telling_words("Hedge of loan 4471, amortising from May"), telling_words("Q2 hedge")
     ('amort', '')
     """
+    # Every row of a file comes here, and their texts mostly differ only in their figures.
+    return _telling_words(text.encode(errors="replace").translate(_AS_SPACES))
+
+
+@lru_cache(maxsize=1024)
+def _telling_words(plain: bytes) -> str:
+    text = plain.decode()
     return "; ".join(dict.fromkeys(found[0] for found in _telling().finditer(text)))
