@@ -28,6 +28,7 @@ CDX = "Product Type=CDS Index|Index=CDX.NA.IG.43|Tenor=5Y"
         (f"{SWAP}|Amortisation Type=Annuity", "Amortizing"),
         (f"{SWAP}|Comment=Non-amortising|Amortised Cost=12|Amort Schedule ID=0", "Constant"),
         (f"{SWAP}|Notional Change=Decreasing", "Amortizing"),
+        (f"{SWAP}|Schedule=Amortizing", "Amortizing"),
         (f"{SWAP}|Floor Rate=0.5", "Rates.Swap.Fixed_Float "),
         ("Product=IRS|Sub Product=Non-Deliverable|Ccy=KRW|Index=CD 3M", "CASH"),
         ("Product=CapFloor|Sub Product=Floor|Ccy=EUR|Float Index=EURIBOR 3M", "PUTO"),
@@ -94,3 +95,14 @@ def test_a_profile_can_say_that_a_mention_means_nothing():
 )
 def test_a_trade_is_not_answered_as_a_plainer_one(text, code):
     assert [each.code for each in check(text, MARKET).answer.problems] == [code]
+
+
+def test_a_swaption_whose_source_is_upi_is_not_read_by_its_terms():
+    text = f"Product=Rates.Option.Swaption|UnderlierIDSource=UPI|UnderlierID={IBM}|Ccy=EUR"
+    problems = check(f"{text}|Call/Put=Payer|Style=E", MARKET).answer.problems
+    assert [each.path for each in problems] == ["/Attributes/UnderlierID"]
+
+
+def test_a_price_return_swap_is_offered_the_price_return():
+    text = f"Taxonomy=Equity:Swap:PriceReturnBasicPerformance:SingleName|ISIN={IBM}"
+    assert [each.suggestion for each in check(text, MARKET).questions] == ["Price"]

@@ -282,6 +282,17 @@ CONVENTIONS: dict[str, tuple[Convention, ...]] = {
             "Annex 4; Annex 5",
         ),
         Convention(
+            (
+                Clause(("Product",), ("Equity.Swap.Price_Return_*",)),
+                Clause(("performance", "named")),
+            ),
+            "Price",
+            False,
+            (),
+            "Its product is named for the price return",
+            "Annex 4",
+        ),
+        Convention(
             (Clause(("AssetClass",), ("Equity",)), Clause(("InstrumentType",), ("Swap",))),
             "Total Return",
             False,

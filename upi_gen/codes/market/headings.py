@@ -234,6 +234,8 @@ HEADINGS: tuple[tuple[Topic, tuple[str, ...]], ...] = (
             "Transaction Grp",
             "Underlying Asset Class",
             "Underlying Category",
+            "Schedule",
+            "Schedule Type",
         ),
     ),
     (Topic("Product Label"), ("Product Label",)),

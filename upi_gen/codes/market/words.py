@@ -1017,6 +1017,7 @@ TRAITS = {
         "",
     ),
     "named-index": Trait((), ""),
+    "named": Trait((), ""),
     "basket": Trait(
         (
             "*Basket*",

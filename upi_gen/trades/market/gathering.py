@@ -209,7 +209,12 @@ def _is_commodity(text: str) -> bool:
 
 
 def _finish(facts: Facts, named: Cell | None) -> None:
-    if "swaption" in facts and "exotic" not in facts and "UPI" not in id_sources(facts):
+    sources = (cell.text.upper() for cell in facts.cells("Underlier Source"))
+    if (
+        "swaption" in facts
+        and "exotic" not in facts
+        and "UPI" not in (*id_sources(facts), *sources)
+    ):
         has_terms = facts.cells("Float Index", "Commodity") or facts.ids or ID in facts
         if has_terms or not named or any(not each.own for each in facts.cells("Underlier")):
             facts.known[BY_TERMS] = facts.known["swaption"]
