@@ -15,6 +15,7 @@ _BATCHES_AHEAD = 3
 """For each worker. It keeps them busy, and memory flat."""
 
 _PIPE_BYTES = 1 << 20
+_SECONDS_TO_A_ROLL_CALL = 0.5
 
 _work: Callable[[Any], Any]
 
@@ -33,8 +34,9 @@ def in_order(
     if jobs == 1:
         yield from map(work, batches)
         return
-    from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+    from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
     from multiprocessing import active_children, get_context
+    from multiprocessing.process import BaseProcess
 
     others = set(active_children())
     # Not forked: an open SQLite file must not cross a fork.
@@ -43,19 +45,35 @@ def in_order(
     )
     _widen_pipes(pool)
     pending: deque[Future[Done]] = deque()
+    workers: set[BaseProcess] = set()
+
+    def roll_call() -> None:
+        """The pool may not hear of a worker that dies as another starts, or as it sends."""
+        if not all(worker.is_alive() for worker in workers):
+            raise BrokenExecutor
+
+    def next_done() -> Done:
+        while not wait([pending[0]], _SECONDS_TO_A_ROLL_CALL).done:
+            roll_call()
+        return pending.popleft().result()
+
     try:
         for batch in batches:
-            pending.append(_submit(pool, batch))
+            try:
+                pending.append(_submit(pool, batch))
+            except (OSError, ValueError):
+                roll_call()  # A pool that has just broken starts a worker on closed pipes.
+                raise
+            workers |= set(active_children()) - others
             if len(pending) > jobs * _BATCHES_AHEAD:
-                yield pending.popleft().result()
+                yield next_done()
         while pending:
-            yield pending.popleft().result()
+            yield next_done()
     except BrokenExecutor:
+        _abandon(pool, set(active_children()) - others)
         raise WorkerError("a worker process died; it may have run out of memory") from None
     finally:
         pool.shutdown(cancel_futures=True)
-        for process in set(active_children()) - others:
-            process.kill()
 
 
 def write_in_order(
@@ -86,6 +104,14 @@ def _widen_pipes(pool: Any) -> None:
 
         for queue in (pool._call_queue, pool._result_queue):
             fcntl.fcntl(queue._writer.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+
+
+def _abandon(pool: Any, workers: Iterable[Any]) -> None:
+    """A dead worker may hold a lock or leave half a result, and the pool would wait for ever."""
+    for worker in workers:
+        worker.kill()
+    with suppress(AttributeError, OSError):
+        pool._result_queue._writer.close()
 
 
 def _submit(pool: Any, batch: object) -> Any:
