@@ -81,7 +81,16 @@ _IMPORTS = """
 from upi_gen.codes.market import Asking, Choice, Clause, Convention, Field, Inference, Means
 from upi_gen.codes.market import RateFamily, Remark, Topic, Trait
 """
-_PATTERNS_ON = ("rate", "price", "credit index", "underlier", "isin", "remark")
+_PATTERNS_ON = (
+    "rate",
+    "price",
+    "credit index",
+    "underlier",
+    "isin",
+    "remark",
+    "heading",
+    "feature",
+)
 _LETTER = "[A-Z]", "one capital letter"
 
 

@@ -12,7 +12,7 @@ from codegen.vocabulary import check_citation
 
 KINDS = (
     *("words", "hint", "label", "text", "code", "number", "delivery"),
-    *("flag", "filled", "steps", "remark", "worked", "carried"),
+    *("flag", "filled", "steps", "remark", "feature", "worked", "carried"),
 )
 SECOND = " 2"
 """Ends the name of a field, for the second leg."""

@@ -10,6 +10,9 @@ CAP = "Product Type=Cap/Floor|Ccy=EUR|Float Index=EURIBOR 3M"
 FX_CALL = "Product Type=FX Option|Pair=EUR/USD|Call/Put=Call|Style=European"
 SHARE_CALL = f"Product Type=Equity Option|ISIN={IBM}|Call/Put=C|Style=E|Settlement=Cash"
 CDX = "Product Type=CDS Index|Index=CDX.NA.IG.43|Tenor=5Y"
+BANK = f"Type=CDS|Contract Type=STEC|LEI={LEI}"
+LEGS = "Type=IRS|Ccy=EUR|Pay Index=FIXED|Pay Freq=1Y|Rec Index=EURIBOR|Rec Freq=3M"
+STEPS = "Notional amount in effect on associated effective date-Leg"
 
 
 @pytest.mark.parametrize(
@@ -52,6 +55,27 @@ CDX = "Product Type=CDS Index|Index=CDX.NA.IG.43|Tenor=5Y"
         ("Type=Swap|Underlying=WTI Crude Oil (NYMEX)", "OIL-WTI-NYMEX"),
         ("Type=Swap|Pricing Index=Brent|Spread Index=WTI", "Basis_Swap"),
         ("Type=Forward|Pricing Index=LME Zinc|Fin/Phys=Physical", "PHYS"),
+        ("PROD_TYP=IRS|NOTL_CCY=EUR|FLT_IDX=EURIBOR|FLT_IDX_TNR=3M|TNR=7Y", "3, Constant, EUR"),
+        (LEGS, "3, Constant, EUR"),
+        ("Type=IRS|Ccy=EUR|Index=EURIBOR|Fixed Pay Freq=1Y|Float Pay Freq=3M", "3, Constant"),
+        ("Type=NDIRS|Ccy=CNY|Index=7D Repo|Float Freq=3M", "WEEK"),
+        (f"{SWAP}|Repayment=Amortising", "Amortizing"),
+        (f"{SWAP}|Amortisation=Yes", "Amortizing"),
+        (f"{SWAP}|Amortising=Accreting", "Accreting"),
+        (f"{SWAP}|Hedged Item=Amortising|Book=Non-deliverable", "Constant"),
+        (f"{SWAP}|Repayment=Amortising|Notional Type=Bullet", "Constant"),
+        (f"{SWAP}|{STEPS} 1=500;500;500|{STEPS} 2=493;492;491", "Amortizing"),
+        (f"{SWAP}|Onshore/Offshore=Non-deliverable", "CASH"),
+        (f"{SWAP}|Payment Ccy=USD", "CASH"),
+        (f"{FX_CALL}|Cash Settled=Y", "CASH"),
+        (f"{FX_CALL}|Physical Delivery=N", "CASH"),
+        (f"{FX_CALL}|CP Ccy=USD", "PUTO"),
+        (f"{BANK}|Lien=Sub", "SBOD"),
+        (f"{BANK}|Subordinated=Y", "SBOD"),
+        (f"{BANK}|Subordinated=N", "SNDB"),
+        ("Type=CDS|Index=CDX HY|Ser=44|Tenor=5Y|Version No=2", "2, 44, 5, CDX.NA.HY"),
+        ("Type=CDS|Security Description=CDX.NA.HY S43 V2 5Y", "2, 43, 5, CDX.NA.HY"),
+        ("Asset Class=Fixed Income|Type=TRS|ISIN=DE0001102580|Settlement=Cash", "Credit.Swap.Tot"),
     ],
 )
 def test_what_a_row_states_is_in_its_answer(text, expected):
@@ -68,6 +92,8 @@ def test_what_a_row_states_is_in_its_answer(text, expected):
         (f"{FX_CALL}|Comment=1.15 digital|Settle Ccy=USD", "are FX options digital"),
         (f"{SHARE_CALL}|barrier_pct_of_spot=60", "do stock options have a barrier"),
         (f"{SHARE_CALL}|trigger_level=120", "do stock options have a barrier"),
+        (f"{BANK}|Comment=subordinated hedge", "which seniority"),
+        ("Type=IRS|Ccy=EUR|Index=EURIBOR|Pay Freq=1Y", "which term for EUR-EURIBOR"),
         ("Instrument Type=Snowblade|Ccy=EUR", 'which product is "Snowblade"'),
         (f"{CDX}|Trade Name=IG43 mezz tranche", "are credit index swaps on a tranche"),
         ("Type=IRS|Ccy=EUR|Index=EURIBOR|Reset Freq=10Y", "which term for EUR-EURIBOR"),
@@ -106,3 +132,28 @@ def test_a_swaption_whose_source_is_upi_is_not_read_by_its_terms():
 def test_a_price_return_swap_is_offered_the_price_return():
     text = f"Taxonomy=Equity:Swap:PriceReturnBasicPerformance:SingleName|ISIN={IBM}"
     assert [each.suggestion for each in check(text, MARKET).questions] == ["Price"]
+
+
+@pytest.mark.parametrize(
+    ("state", "terms"),
+    [
+        ("Republic of Italy", "StandardWesternEuropeanSovereign"),
+        ("Federative Republic of Brazil", "StandardLatinAmericaSovereign"),
+        ("Republic of Kenya", ""),
+    ],
+)
+def test_a_state_is_offered_the_terms_of_its_own_region(state, terms):
+    checked = check(f"Type=CDS|Reference Entity={state}|LEI={LEI}", MARKET)
+    assert [each.suggestion for each in checked.questions] == [terms]
+
+
+def test_an_ois_on_a_term_rate_gets_a_notice():
+    answer = check("Type=OIS|Ccy=EUR|Index=EURIBOR 6M", MARKET).answer
+    assert "ois_on_term_rate" in [each.code for each in answer.notices]
+
+
+def test_the_hint_for_a_level_of_the_tree_is_that_level_s_code():
+    problems = check(
+        "Type=Swap|Commodity=Natural Gas|Price Index=Henry Hub", MARKET
+    ).answer.problems
+    assert [each.hint.partition(".")[0] for each in problems] == ['Usually "GASP"']

@@ -214,12 +214,12 @@ def test_a_draft_keeps_the_profile_that_it_is_given_and_adds_only_what_is_new(tm
 
 
 def test_a_draft_offers_meanings_for_a_file_whose_headings_are_all_unknown(tmp_path):
-    path = save(tmp_path / "in.csv", trade("Ref=T1|Deal Code=VAN01|Flt Idx=SOFR|Nom Ccy=USD"))
+    path = save(tmp_path / "in.csv", trade("Ref=T1|Deal Code=VAN01|Floatg Idx=SOFR|Nom Ccy=USD"))
     assert "upi-gen profile" in refusal(path)
     offered = [
         line for line in invoke("profile", path).stdout.splitlines() if line.startswith("# ")
     ]
-    assert offered == ['# "Flt Idx" = "Float Index"', '# "Nom Ccy" = "Ccy"', '# "VAN01" = "?"']
+    assert offered == ['# "Floatg Idx" = "Float Index"', '# "Nom Ccy" = "Ccy"', '# "VAN01" = "?"']
 
 
 def test_each_product_with_no_upi_is_written_once_as_a_strict_request(stocked, tmp_path):

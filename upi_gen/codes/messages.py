@@ -499,6 +499,11 @@ MESSAGES = {
     "offshore_product": Message(
         "notice", "{offshore} is {currency} settled in {place}, which only {product} can say", ""
     ),
+    "ois_on_term_rate": Message(
+        "notice",
+        "{value} is no overnight rate, and the trade says that it is an OIS",
+        "If it is a plain fixed-float swap, the UPI is another",
+    ),
     "cash_on_deliverable": Message(
         "notice",
         "{value} here means a non-deliverable trade",

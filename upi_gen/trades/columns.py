@@ -24,7 +24,7 @@ from upi_gen.trades.headings import (
     near_fields,
 )
 from upi_gen.trades.market.facts import Findings, Statement
-from upi_gen.trades.market.patterns import telling_words
+from upi_gen.trades.market.patterns import FEATURE, shown_by, telling_words
 from upi_gen.trades.market.terms import schedule_of
 from upi_gen.trades.market.words import answer_in, without_level
 from upi_gen.trades.profiles import Profile, cell_key
@@ -63,6 +63,10 @@ def _unless_a_time(text: str) -> str:
 
 def _if_filled(text: str) -> str:
     return "filled" if text[-1:].isdecimal() or content(text) else ""
+
+
+def _if_a_feature(text: str) -> str:
+    return text if text[:1].isalpha() and shown_by("feature", text.strip()) else ""
 
 
 def _if_so(words: str, text: str) -> str:
@@ -111,11 +115,14 @@ class Columns:
             if at not in self.meanings and keys[at] not in self.renames
             if (near := near_fields(heading, A_SLIP))
         }
-        # A heading that we do not know may still mention what would change the UPI.
+        # An unknown heading, or a cell under it, may still mention what would change the UPI.
         for at, heading in enumerate(self.headings):
-            is_unknown = at not in self.meanings and keys[at] not in self.renames
-            if is_unknown and (words := telling_words(_GAPS.sub(" ", heading))):
+            if at in self.meanings or keys[at] in self.renames:
+                continue
+            if words := telling_words(spaced := _GAPS.sub(" ", heading)):
                 self.topics[at], self.gists[at] = Topic("Remark"), partial(_if_so, words)
+            elif not shown_by("heading", spaced):
+                self.topics[at], self.gists[at] = Topic(FEATURE), _if_a_feature
         self.carries = bool(self.values) or self.has("UPI", "ISIN")
         """Whether a row may carry a UPI or an OTC ISIN."""
         self.read = sorted({*self.meanings, *self.topics, *self.values})

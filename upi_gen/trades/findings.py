@@ -57,6 +57,10 @@ def gaps_of(
             )
         elif paths or FIELDS[name.removesuffix(SECOND)].fills:
             for path, field in paths or [(f"/Attributes/{name}", name)]:
+                # A place in the tree is a code for each level, and a level's cell takes its own.
+                if levels := [at for at, each in enumerate(LEVELS) if field.endswith(each)]:
+                    code = cell.text.split()[levels[-1] :][:1]
+                    hint = f"Usually {quote(code[0])}. {reason}" if code else hint
                 yield problem("missing_field", f"/{field}", hint=hint).at(path), ()
         else:
             path = "/Attributes/OptionType" if name.startswith("Option") else "/Header/UseCase"

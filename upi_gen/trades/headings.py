@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -33,6 +34,8 @@ _DATE = "date"
 _LEGS = ("1", "2")
 _OF_A_SWAP = ("Float Index", "Index Tenor", "Reset Frequency", "Ccy", "NotionalSchedule")
 _DEEPEST_PATH = 4
+_MOST_BETWEEN = 2
+"""How many known columns may part a heading from the one that it must come after."""
 _NEAR_ENOUGH = 0.8
 A_SLIP = 0.85
 """Short of this likeness, a heading is likely another word: an action type is no option type."""
@@ -83,9 +86,10 @@ def meanings_of(headings: Sequence[str], renames: Renames | None = None) -> list
     """The same for a row of headings, where a bare Version is an index's only after its series."""
     meanings = [meaning_of(heading, renames) for heading in headings]
     for at, (column, topic) in enumerate(meanings):
-        before = meanings[at - 1].topic if at else None
+        run = takewhile(bool, reversed(meanings[max(at - _MOST_BETWEEN - 1, 0) : at]))
+        before = [each.topic.field for each in run if each.topic]
         is_mapped = heading_key(headings[at]) in (renames or {})
-        if topic and topic.after and not is_mapped and not (before and before.field == topic.after):
+        if topic and topic.after and not is_mapped and topic.after not in before:
             meanings[at] = Meaning(column)
     return meanings
 

@@ -303,8 +303,8 @@ CONVENTIONS: dict[str, tuple[Convention, ...]] = {
     ),
     "ContractSpecification": (
         Convention(
-            (Clause(("Product",), ("Credit.Swap.Sovereign",)),),
-            "StandardWesternEuropeanSovereign",
+            (Clause(("Product",), ("Credit.Swap.Sovereign",)), Clause(("Usual Terms",))),
+            "{Usual Terms}",
             False,
             (),
             "The standard terms go by the borrower's region",
@@ -558,6 +558,18 @@ CONVENTIONS: dict[str, tuple[Convention, ...]] = {
         ),
     ),
     "DebtSeniority": (
+        Convention(
+            (
+                Clause(("Mentioned",), ("subordinated",)),
+                Clause(("AssetClass",), ("Credit",)),
+                Clause(("index",), negated=True),
+            ),
+            "SBOD",
+            False,
+            (),
+            "Free text on the trade mentions it",
+            "Inferred",
+        ),
         Convention(
             (
                 Clause(("AssetClass",), ("Credit",)),
@@ -1108,6 +1120,15 @@ REMARKS = (
             Clause(("restricted",), negated=True),
         ),
         "DeliveryType",
+    ),
+    Remark(
+        "ois_on_term_rate",
+        (
+            Clause(("Product",), ("Rates.Swap.Fixed_Float_OIS",)),
+            Clause(("Rate Kind",), ("term",)),
+            Clause(("named",), negated=True),
+        ),
+        "Float Index",
     ),
     Remark(
         "deprecated_currency",

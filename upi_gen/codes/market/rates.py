@@ -165,7 +165,7 @@ RATE_FAMILIES = (
     RateFamily("CNH", ("hibor",), "CNH-HIBOR", "CNH-HIBOR", "HIBOR"),
     RateFamily(
         "CNY",
-        ("fr007", "cnrepofix", "repo", "7drepo", "fixingrepo", "cnrr007"),
+        ("fr007", "cnrepofix", "repo", "fixingrepo", "cnrr007"),
         "CNY-Fixing Repo Rate",
         "CNY-Fixing Repo Rate",
         "Repo",

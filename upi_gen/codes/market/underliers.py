@@ -192,6 +192,10 @@ USUAL_NAMES = {
         "Henry Hub LD1": "ENER-NATURAL GAS-HENRY HUB-NYMEX",
         "NG1 Comdty": "ENER-NATURAL GAS-HENRY HUB-NYMEX",
         "Henry Hub Futures": "ENER-NATURAL GAS-HENRY HUB-NYMEX",
+        "TTF": "NATURAL GAS-TTF-MONTH AHEAD-ENDEX",
+        "Dutch TTF": "NATURAL GAS-TTF-MONTH AHEAD-ENDEX",
+        "TTF Month Ahead": "NATURAL GAS-TTF-MONTH AHEAD-ENDEX",
+        "TTF Front Month": "NATURAL GAS-TTF-MONTH AHEAD-ENDEX",
         "ICE TTF": "NATURAL GAS-TTF-MONTH AHEAD-ENDEX",
         "ICE Endex TTF": "NATURAL GAS-TTF-MONTH AHEAD-ENDEX",
         "Endex TTF": "NATURAL GAS-TTF-MONTH AHEAD-ENDEX",
@@ -364,6 +368,39 @@ PATTERNS: dict[str, list[tuple[str, Means]]] = {
             (("AssetClass", "Equity"),),
         ),
         (
+            "^((The )?(Federal |Federative |People.s )?(Republic|Kingdom|State|Government|Commonwealth) of (the )?)?(Italy|Italian|Spain|France|French|Germany|Portugal|Portuguese|Ireland|Belgium|Austria|Netherlands|Finland|Sweden|Denmark|Norway|Greece|Hellenic|United Kingdom.*Ireland|United Kingdom)( Republic)?$",
+            (
+                ("UnderlyingIssuerType", "Sovereign"),
+                ("Usual Terms", "StandardWesternEuropeanSovereign"),
+            ),
+        ),
+        (
+            "^((The )?(Federal |Federative |People.s )?(Republic|Kingdom|State|Government|Commonwealth) of (the )?)?(Brazil|Mexico|United Mexican States|Colombia|Chile|Peru|Panama|Argentina|Argentine|Uruguay)( Republic)?$",
+            (
+                ("UnderlyingIssuerType", "Sovereign"),
+                ("Usual Terms", "StandardLatinAmericaSovereign"),
+            ),
+        ),
+        (
+            "^((The )?(Federal |Federative |People.s )?(Republic|Kingdom|State|Government|Commonwealth) of (the )?)?(Turkey|T.rkiye|South Africa|Poland|Hungary|Romania|Czech|Saudi Arabia|Qatar|Israel|Ukraine)( Republic)?$",
+            (
+                ("UnderlyingIssuerType", "Sovereign"),
+                ("Usual Terms", "StandardEmergingEuropeanAndMiddleEasternSovereign"),
+            ),
+        ),
+        (
+            "^((The )?(Federal |Federative |People.s )?(Republic|Kingdom|State|Government|Commonwealth) of (the )?)?(China|Korea|South Korea|Indonesia|Malaysia|Philippines|Thailand|Vietnam|India)( Republic)?$",
+            (("UnderlyingIssuerType", "Sovereign"), ("Usual Terms", "StandardAsiaSovereign")),
+        ),
+        (
+            "^((The )?(Federal |Federative |People.s )?(Republic|Kingdom|State|Government|Commonwealth) of (the )?)?(Japan)( Republic)?$",
+            (("UnderlyingIssuerType", "Sovereign"), ("Usual Terms", "StandardJapanSovereign")),
+        ),
+        (
+            "^((The )?(Federal |Federative |People.s )?(Republic|Kingdom|State|Government|Commonwealth) of (the )?)?(Australia)( Republic)?$",
+            (("UnderlyingIssuerType", "Sovereign"), ("Usual Terms", "StandardAustraliaSovereign")),
+        ),
+        (
             "\\b(Republic|Kingdom|Government of|United Mexican States)\\b",
             (("UnderlyingIssuerType", "Sovereign"),),
         ),
@@ -390,6 +427,27 @@ PATTERNS: dict[str, list[tuple[str, Means]]] = {
         ),
         ("non.?deliverable|\\bND(F|O|S|.?IRS|.?OIS)\\b", (("Mentioned", "non-deliverable"),)),
         ("\\btranche|\\b(at|de)tach(ment)?\\b", (("Mentioned", "a tranche"),)),
+        (
+            "(?<!un)\\bsubordinated\\b|\\bSUBLT\\b|\\bsub (debt|CDS|[0-9 ]*Y)\\b",
+            (("Mentioned", "subordinated"),),
+        ),
+    ],
+    "heading": [
+        (
+            "\\b(date|time(stamp)?|amount|amt|id|identifier|ref|no|number|quantity|qty|price|rate|strike|spread|factor|currency|ccy|unit|indicator|notation|convention|frequency|location|action|event|status|cleared|package|premium|fee|collateral\\w*|break|termination|hedged?|book|desk|portfolio|strategy|account|fund|trader|broker|venue|\\w*party|cpty|client|name)\\b",
+            (("Mentioned", "no term"),),
+        )
+    ],
+    "feature": [
+        ("^(amort(i[sz](ing|ed|er))?|step.?down notional)$", (("NotionalSchedule", "Amortizing"),)),
+        ("^accret(ing|er)$", (("NotionalSchedule", "Accreting"),)),
+        ("^roller.?coaster$", (("NotionalSchedule", "Custom"),)),
+        ("^(non.?deliverable|ND.?(IRS|OIS))$", (("non-deliverable", ""),)),
+        ("^(cash|financial(ly)?).settle(d|ment)$", (("DeliveryType", "CASH"),)),
+        ("^physical(ly)?.(settle(d|ment)|delivery)$", (("DeliveryType", "PHYS"),)),
+        ("^(sub(ordinated?)?|SUBLT2|SBOD)$", (("subordinated", ""),)),
+        ("^price.(return|only)$", (("ReturnorPayoutTrigger", "Price"),)),
+        ("^american$", (("american", ""),)),
     ],
     "isin": [
         ("^(US|CA)[0-9A-Z]{6}[1-8][0-9]{3}$", (("AssetClass", "Equity"),)),

@@ -12,7 +12,7 @@ from upi_gen.trades.headings import PRODUCT
 from upi_gen.trades.market import commodities, currencies, rates, underliers
 from upi_gen.trades.market.facts import NOWHERE, SECOND, Facts, Statement
 from upi_gen.trades.market.labels import LABEL, hold_labels
-from upi_gen.trades.market.patterns import REMARK, shown_by, telling_words
+from upi_gen.trades.market.patterns import FEATURE, REMARK, shown_by, telling_words
 from upi_gen.trades.market.products import HEADER, choose, hold_against, settle, traits_of
 from upi_gen.trades.market.securities import ID, SOURCE, id_sources
 from upi_gen.trades.market.words import (
@@ -83,6 +83,8 @@ def _gather(
     for topic, cell in statements:
         facts.learn(topic.means, cell._replace(own=False))
     read_codes(facts)
+    for cell in facts.cells(FEATURE) if NAMED not in facts else ():
+        facts.learn(shown_by("feature", cell.text), cell, hinted=True)
     if of_its_swap:
         named = None
         _leave_the_option(facts, assumed)

@@ -7,6 +7,8 @@ from upi_gen.codes.market import Means
 from upi_gen.codes.market.underliers import PATTERNS
 
 REMARK = "remark"
+FEATURE = "Feature"
+"""The field of a column whose heading we do not know."""
 _LONGEST_NAME = 200
 _AS_SPACES = bytes.maketrans(b"0123456789_", b" " * 11)
 

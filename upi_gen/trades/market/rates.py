@@ -78,6 +78,8 @@ def read_rates(facts: Facts) -> None:
     _read_shape(facts, legs)
     _read_settlement(facts, currencies)
     steps = {cell.text: cell for cell in facts.cells("Notional Steps")}
+    if len(steps) > 1 and "cross-currency" not in facts:
+        steps.pop("unknown", None)  # Public reports round one leg's amounts, which may level them.
     for text, cell in steps.items():
         facts.known.setdefault("Steps", cell.saying(text if len(steps) == 1 else "Custom"))
 
@@ -221,7 +223,8 @@ def _read_terms(
     read_index_term(facts, field, cells("Index Tenor"), cells("Index Tenor Unit"))
     if leg and leg.rate and leg.rate.term:
         state_term(facts, field, leg.rate.term, leg.cell)
-    for cell in cells("Reset Frequency")[:1]:
+    stand_ins = [*cells("Float Payment Frequency"), *_own_frequency(facts, number)]
+    for cell in (cells("Reset Frequency") or stand_ins)[:1]:
         multiplier = next((each.text for each in cells("Reset Multiplier")), "")
         is_bare_unit = not multiplier and cell.text.upper() in (*TermUnit, "DAIL")
         term = None if is_bare_unit else term_named(cell.text, multiplier)
@@ -230,6 +233,13 @@ def _read_terms(
     for cell in facts.cells("Tenor", "Product", "Product Hint") if "fra" in facts else ():
         if (found := _FROM_TO.search(cell.text)) and (months := int(found[2]) - int(found[1])) > 0:
             facts.state("Reset Frequency" + suffix, f"{months} MNTH", cell, hinted=True)
+
+
+def _own_frequency(facts: Facts, number: int) -> list[Cell]:
+    """A lone Pay Freq may be the fixed leg's. It is one leg's if each leg has its own columns."""
+    paid = {topic.leg: cell for topic, cell in facts.statements("Leg Frequency") if topic.leg}
+    is_by_leg = any(each.topic.leg for name in _INDEX for each in facts.statements(name))
+    return [paid[number]] if is_by_leg and number and len(paid) == len(_SLOTS) else []
 
 
 def _read_shape(facts: Facts, legs: list[_Leg]) -> None:

@@ -24,7 +24,7 @@ _LEVEL = re.compile(r"-?[0-9][0-9.,]*%?")
 _LONGEST_NAME = 200
 _CONTRACTS = "ContractSpecification"
 _SWAP, _OPTION = (("InstrumentType", each) for each in ("Swap", "Option"))
-_DELIVERY = frozenset({("deliverable", ""), ("non-deliverable", "")})
+_IN_WORDS = ("deliverable", "non-deliverable", "DeliveryType", "NotionalSchedule")
 _CODES = tuple(name for name, field in FIELDS.items() if field.kind in ("code", "delivery"))
 _OTHERS = tuple(name for name, field in FIELDS.items() if field.kind in ("flag", "number"))
 
@@ -128,8 +128,9 @@ def read_codes(facts: Facts) -> None:
         cells = [cell for cell in facts.cells(field) if not _ZERO.fullmatch(cell.text)]
         is_flag = FIELDS[field].kind == "flag"
         for cell in cells if cells and is_flag else facts.cells(field):
-            if is_flag and (said := _DELIVERY.intersection(said_by(cell.text) or ())):
-                facts.learn(tuple(said), cell)  # It is said in words, whichever the heading asks.
+            said = tuple(each for each in said_by(cell.text) or () if each[0] in _IN_WORDS)
+            if is_flag and said:
+                facts.learn(said, cell)  # It is said in words, whichever the heading asks.
             else:
                 facts.state(field, answer_in(cell.text) if is_flag else _number(cell.text), cell)
 
@@ -161,9 +162,13 @@ def _read_code(facts: Facts, field: str, cell: Cell) -> bool:
 def _in_full(field: str, cell: Cell) -> str:
     """Under a heading of two choices, a cell may have only the start of one.
 
+    Under a heading that is itself a value, it may say only yes.
+
     >>> _in_full("OptionType", Cell(0, "Payer/Receiver", "P"))
     'Payer'
     """
+    if ANSWERS.get(squash(cell.text)) == "yes" and code_words(field).meanings(cell.heading):
+        return cell.heading
     choices = [word for word in _TOKEN.findall(cell.heading) if code_words(field).meanings(word)]
     fitting = [word for word in choices if word.casefold().startswith(cell.text.casefold())]
     return fitting[0] if choices[1:] and len(fitting) == 1 else cell.text
