@@ -283,6 +283,8 @@ SPELLINGS: dict[str, dict[str, tuple[str, ...]]] = {
             "T2",
             "Subord",
             "Sub Debt",
+            "Sub LT2",
+            "Subordinated LT2",
         ),
         "JUND": ("Junior", "Junior Debt", "JRSUBUT2", "Junior Subordinated"),
     },

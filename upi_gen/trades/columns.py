@@ -25,8 +25,9 @@ from upi_gen.trades.headings import (
 )
 from upi_gen.trades.market.facts import Findings, Statement
 from upi_gen.trades.market.patterns import FEATURE, shown_by, telling_words
+from upi_gen.trades.market.rates import names_a_rate
 from upi_gen.trades.market.terms import schedule_of
-from upi_gen.trades.market.words import answer_in, without_level
+from upi_gen.trades.market.words import answer_in, code_words, without_level
 from upi_gen.trades.profiles import Profile, cell_key
 from upi_gen.trades.trade import Cell
 
@@ -65,8 +66,24 @@ def _if_filled(text: str) -> str:
     return "filled" if text[-1:].isdecimal() or content(text) else ""
 
 
-def _if_a_feature(text: str) -> str:
-    return text if text[:1].isalpha() and shown_by("feature", text.strip()) else ""
+def _steps(text: str) -> str:
+    says_so = text[:1].isalpha() and answer_in(content(text)) == "yes"
+    return "unknown" if says_so else schedule_of(text)
+
+
+def _if_a_rate(text: str) -> str:
+    is_a_level = text[:1].isdecimal() and not any(map(str.isalpha, text))
+    return text if not is_a_level and names_a_rate(content(text)) else ""
+
+
+def _feature(likely: str, text: str) -> str:
+    """What a cell could only mean, or else the value that it spells of its `likely` field."""
+    if not text[:1].isalpha() or not (text := text.strip())[1:]:
+        return ""
+    if means := shown_by("feature", text):
+        return "=".join(means[0])
+    values = code_words(likely).meanings(text) if likely else ()
+    return f"{likely}={values[0]}" if len(values) == 1 else ""
 
 
 def _if_so(words: str, text: str) -> str:
@@ -75,7 +92,7 @@ def _if_so(words: str, text: str) -> str:
 
 _GISTS: Mapping[str, Callable[[str], str]] = {
     "filled": _if_filled,
-    "steps": schedule_of,
+    "steps": _steps,
     "remark": telling_words,
     "flag": without_level,
     "delivery": _unless_a_time,
@@ -121,8 +138,10 @@ class Columns:
                 continue
             if words := telling_words(spaced := _GAPS.sub(" ", heading)):
                 self.topics[at], self.gists[at] = Topic("Remark"), partial(_if_so, words)
-            elif not shown_by("heading", spaced):
-                self.topics[at], self.gists[at] = Topic(FEATURE), _if_a_feature
+            elif (leg := meaning_of(f"{spaced} Index").topic) and leg.field == "Float Index":
+                self.topics[at], self.gists[at] = leg, _if_a_rate
+            elif (likely := dict(shown_by("heading", spaced)).get("Likely Field", "")) != "none":
+                self.topics[at], self.gists[at] = Topic(FEATURE), partial(_feature, likely)
         self.carries = bool(self.values) or self.has("UPI", "ISIN")
         """Whether a row may carry a UPI or an OTC ISIN."""
         self.read = sorted({*self.meanings, *self.topics, *self.values})

@@ -154,6 +154,7 @@ FIELDS = {
     "Index Family": Field("worked", (), False, (), (), False),
     "Steps": Field("worked", (), False, (), (), False),
     "Mentioned": Field("worked", (), False, (), (), False),
+    "Likely Field": Field("worked", (), False, (), (), False),
     "UPI": Field("carried", (), False, (), (), False),
     "CFI": Field("carried", (), False, (), (), False),
     "ShortName": Field("carried", (), False, (), (), False),
@@ -380,7 +381,16 @@ HEADINGS: tuple[tuple[Topic, tuple[str, ...]], ...] = (
     ),
     (
         Topic("Underlier", 0, (("AssetClass", "Equity"), ("single-name", ""))),
-        ("Stock", "Share", "Stock Name", "Stock Ticker", "Underlying Stock", "Underlying Share"),
+        (
+            "Stock",
+            "Share",
+            "Stock Name",
+            "Stock Ticker",
+            "Underlying Stock",
+            "Underlying Share",
+            "Stock Code",
+            "Share Code",
+        ),
     ),
     (Topic("Underlier", 0, (("debt", ""),)), ("Bond", "Bond Name", "Underlying Bond")),
     (
@@ -629,6 +639,8 @@ HEADINGS: tuple[tuple[Topic, tuple[str, ...]], ...] = (
             "Maturity Tenor",
             "Contract Tenor",
             "CDS Term",
+            "Mat Tenor",
+            "Index Contract Tenor",
         ),
     ),
     (
@@ -1069,6 +1081,8 @@ HEADINGS: tuple[tuple[Topic, tuple[str, ...]], ...] = (
             "Exercise Kind",
             "Exercise Mode",
             "Swaption Exercise",
+            "Am/Eu",
+            "Eu/Am",
         ),
     ),
     (
@@ -1206,6 +1220,7 @@ HEADINGS: tuple[tuple[Topic, tuple[str, ...]], ...] = (
             "Swaption Settlement Method",
             "Settled In",
             "Settles In",
+            "Settlement Basis",
         ),
     ),
     (
@@ -1318,6 +1333,8 @@ HEADING_WORDS = {
     "ver": "version",
     "vers": "version",
     "vrsn": "version",
+    "vn": "version",
+    "vsn": "version",
     "ret": "return",
     "rtn": "return",
     "deliv": "delivery",

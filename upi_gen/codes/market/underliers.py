@@ -434,9 +434,14 @@ PATTERNS: dict[str, list[tuple[str, Means]]] = {
     ],
     "heading": [
         (
-            "\\b(date|time(stamp)?|amount|amt|id|identifier|ref|no|number|quantity|qty|price|rate|strike|spread|factor|currency|ccy|unit|indicator|notation|convention|frequency|location|action|event|status|cleared|package|premium|fee|collateral\\w*|break|termination|hedged?|book|desk|portfolio|strategy|account|fund|trader|broker|venue|\\w*party|cpty|client|name)\\b",
-            (("Mentioned", "no term"),),
-        )
+            "\\b(date|time(stamp)?|amount|amt|id|identifier|ref|no|number|quantity|qty|price|rate|strike|spread|factor|currency|ccy|unit|indicator|notation|count|business|frequency|location|action|event|status|cleared|package|premium|fee|collateral\\w*|break|termination|hedged?|book|desk|portfolio|strategy|account|fund|trader|broker|venue|\\w*party|cpty|client|name)\\b",
+            (("Likely Field", "none"),),
+        ),
+        ("\\b(settle|deliver)", (("Likely Field", "DeliveryType"),)),
+        ("\\b(rank|senior|debt|lien|tier|subord)", (("Likely Field", "DebtSeniority"),)),
+        ("\\b(exercise|style)", (("Likely Field", "OptionExerciseStyle"),)),
+        ("\\b(return|payout|performance)", (("Likely Field", "ReturnorPayoutTrigger"),)),
+        ("\\b(repay|schedule|profile)", (("Likely Field", "NotionalSchedule"),)),
     ],
     "feature": [
         ("^(amort(i[sz](ing|ed|er))?|step.?down notional)$", (("NotionalSchedule", "Amortizing"),)),
@@ -448,6 +453,10 @@ PATTERNS: dict[str, list[tuple[str, Means]]] = {
         ("^(sub(ordinated?)?|SUBLT2|SBOD)$", (("subordinated", ""),)),
         ("^price.(return|only)$", (("ReturnorPayoutTrigger", "Price"),)),
         ("^american$", (("american", ""),)),
+        (
+            "^((monthly|daily|arithmetic) )?(average|averaging|avg|asian)( price| rate)?$",
+            (("Mentioned", "averaging"),),
+        ),
     ],
     "isin": [
         ("^(US|CA)[0-9A-Z]{6}[1-8][0-9]{3}$", (("AssetClass", "Equity"),)),

@@ -84,7 +84,8 @@ def _gather(
         facts.learn(topic.means, cell._replace(own=False))
     read_codes(facts)
     for cell in facts.cells(FEATURE) if NAMED not in facts else ():
-        facts.learn(shown_by("feature", cell.text), cell, hinted=True)
+        name, _, value = cell.text.partition("=")
+        facts.state(name, value, cell, hinted=True)
     if of_its_swap:
         named = None
         _leave_the_option(facts, assumed)
@@ -124,6 +125,9 @@ def _read_product(facts: Facts, named: Cell | None) -> Cell | None:
             facts.state(trait, "", named, hinted=True)
     whole |= facts.spent
     unknown = read_words(facts, *HEADER, PRODUCT, but=whole)
+    for cell in [each for each in unknown if not named and _is_commodity(each.text)]:
+        unknown.remove(cell)  # To a commodity desk, the product is the oil or the metal.
+        facts.add(Statement(Topic("Commodity"), cell._replace(own=False)))
     unsure = read_words(facts, "Product Hint", LABEL, but=whole)
     unsure = [each for each in unsure if each not in facts.cells(LABEL) or not facts.cells(PRODUCT)]
     texts = [*facts.cells("Remark"), *unknown, *unsure]
