@@ -556,6 +556,7 @@ HEADINGS: tuple[tuple[Topic, tuple[str, ...]], ...] = (
         Topic("Option Ccy"),
         (
             "Option Currency",
+            "Underlying Currency",
             "Call/Put Currency",
             "Put/Call Currency",
             "CP Currency",

@@ -434,7 +434,7 @@ PATTERNS: dict[str, list[tuple[str, Means]]] = {
     ],
     "heading": [
         (
-            "\\b(date|time(stamp)?|amount|amt|id|identifier|ref|no|number|quantity|qty|price|rate|strike|spread|factor|currency|ccy|unit|indicator|notation|count|business|frequency|location|action|event|status|cleared|package|premium|fee|collateral\\w*|break|termination|hedged?|book|desk|portfolio|strategy|account|fund|trader|broker|venue|\\w*party|cpty|client|name)\\b",
+            "\\b(date|time(stamp)?|amount|amt|id|identifier|ref|no|number|quantity|qty|price|rate|strike|spread|factor|currency|ccy|unit|indicator|notation|count|business|frequency|location|action|event|status|cleared|package|premium|fee|collateral\\w*|break|termination|hedged?|book|desk|portfolio|strategy|account\\w*|treatment|region|country|zone|session|sector|industry|entity|fund|trader|broker|venue|\\w*party|cpty|client|name)\\b",
             (("Likely Field", "none"),),
         ),
         ("\\b(settle|deliver)", (("Likely Field", "DeliveryType"),)),

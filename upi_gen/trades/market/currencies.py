@@ -61,6 +61,11 @@ def leg_currencies(facts: Facts, *fields: str) -> list[Cell | None]:
                 facts.disagree(codes[0], cell)
         unknown = [cell for cell in cells if cell in facts.cells(fields[0])]
         legs.append(next(iter(codes or unknown), None))
+    if fields[0] == "Ccy" and not legs[0]:
+        # With no other, the currency that an option is on is the trade's.
+        taken = legs[1] and legs[1].text
+        named = ((cell, currency_named(cell.text)) for cell in facts.cells(_SIDE))
+        legs[0] = next((cell.saying(code) for cell, code in named if code and code != taken), None)
     return legs
 
 
