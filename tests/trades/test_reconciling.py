@@ -255,6 +255,12 @@ def test_resolve_says_that_a_trades_own_upi_is_wrong_and_keeps_its_status(booked
     assert (done.exit_code, "3 trades carry a wrong or invalid UPI" in done.stderr) == (0, True)
 
 
+def test_resolve_points_to_reconcile_for_a_upi_beside_no_product(stocked, tmp_path):
+    path = save(tmp_path / "in.csv", {"Asset Class": "IR", "Ccy": "EUR", "UPI": SIX_MONTHS})
+    done = invoke("resolve", path, "--library", stocked.path)
+    assert "1 trade carries a UPI and no product that we can tell" in done.stderr
+
+
 def test_a_sandbox_code_is_invalid(stocked, tmp_path):
     cells = trade("Product=FX Fwd|Pair=NOK/SEK|Settlement=Physical")
     (line,) = resolved(save(tmp_path / "in.csv", cells), "--library", stocked.path, "--issue")

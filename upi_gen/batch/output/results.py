@@ -112,6 +112,8 @@ class Answers:
             yield "assumed", None
         if any(found.code in WRONG_UPI for found in answer.notices):
             yield "break", None
+        elif checked.verdict and not checked.product:
+            yield "only a UPI", None
         for each in (checked.swap, answer.parent or answer) if self.lists_wanted else ():
             if each and each.record and each.status in ("derived", "issued"):
                 yield from _wanted(each)

@@ -28,6 +28,8 @@ def open_matters(tally: Tally) -> Iterator[str]:
         yield f"The profile's assumptions stand in {counted(assumed, 'answer')}."
     if wrong := tally.total("break"):
         yield f"{_carry(wrong)} a wrong or invalid UPI: see `upi-gen reconcile`."
+    if bare := tally.total("only a UPI"):
+        yield f"{_carry(bare)} a UPI and no product that we can tell: see `upi-gen reconcile`."
 
 
 def breaks(tally: Tally) -> Iterator[str]:

@@ -7,7 +7,15 @@ from typing import Any, Literal
 from attrs import Factory, define
 
 Kind = Literal[
-    "question", "problem", "by convention", "assumed", "break", "partly", "wanted", "unsendable"
+    "question",
+    "problem",
+    "by convention",
+    "assumed",
+    "break",
+    "partly",
+    "only a UPI",
+    "wanted",
+    "unsendable",
 ]
 Note = tuple[Kind, Any]
 """Something that trades can share. A `wanted` one is the JSON of a request with no UPI yet."""
