@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from upi_gen.problems import quote
 
-_MOST_SUGGESTIONS = 3
+MOST_SUGGESTIONS = 3
 _LONGEST_NAME = 200
 _SHORT_CODE = 3
 _ALIKE, _A_SLIP = 0.65, 0.85
@@ -46,7 +46,7 @@ def nearest(text: str, candidates: tuple[str, ...]) -> tuple[str, ...]:
     spellings = _by_squashed(candidates)
     wanted = squash(text)
     keys = [wanted] if wanted in spellings else _alike(text, spellings)
-    return tuple(name for key in keys for name in spellings[key])[:_MOST_SUGGESTIONS]
+    return tuple(name for key in keys for name in spellings[key])[:MOST_SUGGESTIONS]
 
 
 def _alike(text: str, keys: Collection[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """Drafting a profile from real files: each open question once, commented out."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from upi_gen.batch.checker import Rows
@@ -47,15 +48,19 @@ def unread_columns(job: Job, resolver: Resolver) -> list[Unread]:
                 and heading_key(heading) not in columns.renames
             }
         for at, heading in unread[plan.number].items():
-            seen = samples.setdefault(heading, {})
-            if len(seen) < _MOST_SAMPLES:
-                texts = {row[1][at][:_LONGEST_SAMPLE]: None for row in batch.rows}
-                seen |= dict.fromkeys(list(filter(None, map(content, texts)))[:_MOST_SAMPLES])
+            add_samples(samples.setdefault(heading, {}), batch, at)
     return [
         Unread(heading, tuple(seen), guess_heading(heading, list(seen)))
         for heading, seen in samples.items()
         if seen
     ]
+
+
+def add_samples(seen: dict[str, None], batch: Rows, at: int) -> None:
+    """Keep a column's different values, in their order, until there are enough to guess by."""
+    if len(seen) < _MOST_SAMPLES:
+        texts = {cells[at][:_LONGEST_SAMPLE]: None for _, cells, _ in batch.rows}
+        seen |= dict.fromkeys(islice(filter(None, map(content, texts)), _MOST_SAMPLES))
 
 
 def _nothing(_: Checked) -> None:

@@ -69,6 +69,10 @@ class Job(ExitStack):
     def plans(self) -> list[Plan]:
         return self._files.plans()
 
+    def layout(self, plans: list[Plan]) -> Layout:
+        """The columns that some sheets share, with any JSON requests."""
+        return Layout(plans, self.report, has_json=self._has_json)
+
     def batches(self) -> Iterator[Batch]:
         return self._files.batches(self.jobs)
 
@@ -93,7 +97,7 @@ class Job(ExitStack):
         self, resolver: Resolver, stream: BinaryIO, csv: CsvLines, *, marked: bool
     ) -> None:
         """Without the byte-order mark that `marked` adds, Excel does not read a file as UTF-8."""
-        layout = self._layout(self.plans())
+        layout = self.layout(self.plans())
         stream.write(codecs.BOM_UTF8 * marked + f"{csv.line(layout.headings)}\r\n".encode())
         self._write(CsvWork(evolve(resolver, explain=True), self.report, layout, csv), stream)
 
@@ -107,9 +111,8 @@ class Job(ExitStack):
             raise too_many_rows()
         self.report = evolve(self.report, lists_wanted=True)
         shared = [plan for plan in plans if not plan.title]
-        has_json = any(file.kind == "json" for file in self.inputs)
         layouts = [(plan.title, Layout([plan], self.report)) for plan in plans if plan.title]
-        layouts += [("", self._layout(shared))] if shared or has_json else []
+        layouts += [("", self.layout(shared))] if shared or self._has_json else []
         answered = self.checked(evolve(resolver, explain=True), self.report.result)
         with new_workbook(stream) as book, closing(answered):
             workbook = CheckedWorkbook(book, self.report, layouts)
@@ -132,8 +135,9 @@ class Job(ExitStack):
                 stream.write(lines)
                 stream.flush()
 
-    def _layout(self, plans: list[Plan]) -> Layout:
-        return Layout(plans, self.report, has_json=any(each.kind == "json" for each in self.inputs))
+    @property
+    def _has_json(self) -> bool:
+        return any(file.kind == "json" for file in self.inputs)
 
     def _is_too_long_for_excel(self) -> bool:
         """Counting the rows of text takes seconds, where writing them would take minutes."""

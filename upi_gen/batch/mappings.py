@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from functools import lru_cache
+from functools import lru_cache, partial
 from io import BytesIO
 from os import PathLike
 from pathlib import Path
@@ -46,7 +46,7 @@ def reconcile(
     The trade's keys are a blotter's headings, and one of them is its UPI's.
     """
     headings, cells = _trade(trade)
-    reader = _reader(headings, None if profile is None else load_profile(profile))
+    reader = _reader(headings, _loaded(profile))
     return verdict_of(check_row(reader, Resolver(reference=reference), cells))
 
 
@@ -57,15 +57,15 @@ def resolve_trades(
     profile: AnyProfile = None,
 ) -> Iterator[dict[str, object]]:
     """Each flat trade as a new dict, with a blotter's result columns after its own keys."""
-    run = _Run(reference, profile)
+    sheet_for = lru_cache(_MOST_LAYOUTS)(partial(_Sheet, reference, _loaded(profile)))
 
     def answered() -> Iterator[dict[str, object]]:
         for trade in trades:
             headings, cells = _trade(trade)
-            kept, ours = run.columns(headings)
-            (result,) = run.results(headings, [list(cells)])
+            sheet = sheet_for(headings)
+            (result,) = sheet.results([list(cells)])
             own = list(trade.items())
-            yield dict(own[at] for at in kept) | dict(zip(ours, result, strict=True))
+            yield dict(own[at] for at in sheet.kept) | dict(zip(sheet.ours, result, strict=True))
 
     return answered()
 
@@ -76,25 +76,29 @@ def resolve_frame(
     """A new pandas, Polars or Arrow frame, with a blotter's result columns after its own."""
     import narwhals as nw
 
-    run = _Run(reference, profile)
+    loaded = _loaded(profile)
     table: Any = nw.from_native(frame, eager_only=True)
     headings = tuple(map(str, table.columns))
-    kept, ours = run.columns(headings)
-    read = run.plan(headings).reader().columns.read
+    sheet = _Sheet(reference, loaded, headings)
+    read = sheet.plan.reader().columns.read
     blank = [""] * len(table)
     columns = [
         [cell_of(each) for each in table[:, at].to_list()] if at in read else blank
         for at in range(len(headings))
     ]
-    results = list(run.results(headings, map(list, zip(*columns, strict=True))))
+    results = list(sheet.results(map(list, zip(*columns, strict=True))))
     backend = nw.get_native_namespace(table)
     added = (
         nw.new_series(name, [each[at] for each in results], nw.String(), backend=backend)
-        for at, name in enumerate(ours)
+        for at, name in enumerate(sheet.ours)
     )
-    stale = [name for at, name in enumerate(table.columns) if at not in kept]
+    stale = [name for at, name in enumerate(table.columns) if at not in sheet.kept]
     answered: FrameT = table.drop(stale).with_columns(*added).to_native()
     return answered
+
+
+def _loaded(profile: AnyProfile) -> Profile | None:
+    return None if profile is None else load_profile(profile)
 
 
 @lru_cache(maxsize=_MOST_LAYOUTS)
@@ -117,7 +121,7 @@ def resolve_fpml(
     from upi_gen.formats.fpml.reader import read_fpml
     from upi_gen.formats.xml.reader import Document
 
-    loaded = None if profile is None else load_profile(profile)
+    loaded = _loaded(profile)
     with _opened(document) as stream:
         sheet = read_fpml(Document(stream, str(getattr(stream, "name", "<document>"))))
         plan = Plan(0, f"{sheet.name}:", sheet.headings, profile=loaded, identity=sheet.identity)
@@ -150,35 +154,20 @@ def _trade(values: Mapping[str, object]) -> Trade:
     return Trade(tuple(map(str, values)), tuple(map(cell_of, values.values())))
 
 
-class _Run:
-    """Remembers its answers, for each set of headings that it meets."""
+class _Sheet:
+    """Answers the trades that share one set of headings, and remembers its answers."""
 
-    def __init__(self, reference: Reference | None, profile: AnyProfile) -> None:
-        self.profile = None if profile is None else load_profile(profile)
-        self.report = Answers(assumes=self.profile is not None)
-        self.resolver = Resolver(reference=reference, explain=True)
-        self._known: dict[Sequence[str], tuple[Plan, Checker[Any], list[int], list[str]]] = {}
+    def __init__(
+        self, reference: Reference | None, profile: Profile | None, headings: Sequence[str]
+    ) -> None:
+        report = Answers(assumes=profile is not None)
+        stale = earlier_results(headings, ANSWER_HEADINGS)
+        self.plan = Plan(0, "", headings, profile=profile, unread=stale)
+        self.kept = [at for at in range(len(headings)) if at not in stale]
+        """Which of a trade's own columns stay."""
+        self.ours = our_headings(report.headings, [headings[at] for at in self.kept])
+        self._check = Checker(Resolver(reference=reference, explain=True), report, report.result)
 
-    def plan(self, headings: Sequence[str]) -> Plan:
-        if headings not in self._known:
-            if len(self._known) > _MOST_LAYOUTS:
-                self._known.clear()
-            stale = earlier_results(headings, ANSWER_HEADINGS)
-            plan = Plan(0, "", headings, profile=self.profile, unread=stale)
-            kept = [at for at in range(len(headings)) if at not in stale]
-            ours = our_headings(self.report.headings, [headings[at] for at in kept])
-            checker = Checker(self.resolver, self.report, self.report.result)
-            self._known[headings] = plan, checker, kept, ours
-        return self._known[headings][0]
-
-    def columns(self, headings: Sequence[str]) -> tuple[list[int], list[str]]:
-        """Which of a trade's own columns stay, and the names of ours."""
-        self.plan(headings)
-        return self._known[headings][2:]
-
-    def results(
-        self, headings: Sequence[str], rows: Iterable[list[str]]
-    ) -> Iterator[tuple[str, ...]]:
-        plan, checker = self.plan(headings), self._known[headings][1]
+    def results(self, rows: Iterable[list[str]]) -> Iterator[tuple[str, ...]]:
         for batch in batched(((0, cells, "") for cells in rows), len):
-            yield from (result.cells for result in checker(Rows(plan, batch))[0])
+            yield from (result.cells for result in self._check(Rows(self.plan, batch))[0])

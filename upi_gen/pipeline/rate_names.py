@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from upi_gen.codes.market import RateFamily
 from upi_gen.codes.market.rates import RATE_FAMILIES
-from upi_gen.hints import nearest, squash
+from upi_gen.hints import MOST_SUGGESTIONS, nearest, squash
 from upi_gen.products.lists import ALL_RATES, CURRENCIES
 
 _TENOR = re.compile(
@@ -19,7 +19,6 @@ _SPREAD = re.compile(r"(?i)(\s*\+|\s-)\s*[0-9.,]+\s*(bps?|%)?$")
 _UNITS = {"D": "DAYS", "W": "WEEK", "M": "MNTH", "Y": "YEAR"}
 _BETWEEN = " -_.()/"
 _LONGEST_NAME = 200
-_MOST_SUGGESTIONS = 3
 
 
 class RateName(NamedTuple):
@@ -98,7 +97,7 @@ def suggestions(
         ranked = sorted(kin, key=lambda rate: (-holding(rate) if holding else 0, len(rate)))
         first = (usual,) if named else nearest(text, kin)[:1]
         first = tuple(rate for rate in kin if _words(rate) == _words(text)) + first
-        return tuple(dict.fromkeys([*first, *ranked]))[:_MOST_SUGGESTIONS]
+        return tuple(dict.fromkeys([*first, *ranked]))[:MOST_SUGGESTIONS]
     local = tuple(rate for rate in ALL_RATES.values if rate[:3] in currencies)
     return nearest(text, local) if local else ()
 

@@ -15,7 +15,7 @@ UPI_ALPHABET = "0123456789BCDFGHJKLMNPQRSTVWXZ"
 _UPI = re.compile(f"QZ[{UPI_ALPHABET}]{{10}}")
 ISIN_FORM = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
 _FIGI = re.compile("(BB|KK)G[B-DF-HJ-NP-TV-Z0-9]{8}[0-9]")
-_LEI = re.compile("[A-Z0-9]{18}[0-9]{2}")
+LEI_FORM = re.compile("[A-Z0-9]{18}[0-9]{2}")
 
 # python-stdnum has these sums, and the tests compare with it. It is slow for a path that most
 # requests take, and its imports, which include ssl, are heavy for a cold start.
@@ -69,7 +69,7 @@ def scheme_of(code: str) -> str | None:
         return "a FIGI"
     if ISIN_FORM.fullmatch(code) and isin_adds_up(code):
         return "an OTC ISIN" if code.startswith(OTC_PREFIX) else "an ISIN"
-    return "an LEI" if _LEI.fullmatch(code) and _lei_adds_up(code) else None
+    return "an LEI" if LEI_FORM.fullmatch(code) and _lei_adds_up(code) else None
 
 
 def wrong_scheme(code: str, expected: str) -> Problem | None:

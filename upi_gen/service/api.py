@@ -16,7 +16,7 @@ from upi_gen.library import Library, LibraryLocked
 from upi_gen.pipeline.answers import Answer, Resolver, problem_json
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.reference import Json
-from upi_gen.rules.identifiers import why_not_a_upi
+from upi_gen.rules.identifiers import OTC_PREFIX, why_not_a_upi
 from upi_gen.service import limits, queries
 from upi_gen.service.calls import Parameters, bad_parameter, posted_record
 from upi_gen.service.replies import CONTEXT, Refusal, message_of, reply
@@ -64,7 +64,7 @@ class Api:
         upi = request.path_params["upi"]
         stored = await self._read(lambda library: library.record(upi) if library else None)
         if stored is None:
-            is_isin = upi.startswith("EZ")
+            is_isin = upi.startswith(OTC_PREFIX)
             flaw = None if is_isin else why_not_a_upi(upi)
             hint = None if self.library else problem("no_library").message
             raise not_found(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from upi_gen.codes.market import Topic
 from upi_gen.codes.market.headings import FIELDS
 from upi_gen.problems import problem, quote
+from upi_gen.rules.identifiers import OTC_PREFIX
 from upi_gen.trades.cells import content
 from upi_gen.trades.headings import (
     A_SLIP,
@@ -197,7 +198,7 @@ def _put(column: Column, cell: Cell, stated: Stated) -> None:
 def _say(topic: Topic, cell: Cell, stated: Stated) -> None:
     if FIELDS[topic.field].kind == "carried":
         stated.carried.setdefault(topic.field, cell)
-    elif topic.field == "ISIN" and cell.text.startswith("EZ") and not cell.own:
+    elif topic.field == "ISIN" and cell.text.startswith(OTC_PREFIX) and not cell.own:
         stated.carried.setdefault("OTC ISIN", cell)
     elif topic.field == "Underlier" and cell.text.casefold() in (SINGLE, BASKET):
         if cell.text.casefold() == BASKET:

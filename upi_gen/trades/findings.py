@@ -7,6 +7,7 @@ from attrs import evolve
 
 from upi_gen.codes.market.headings import FIELDS
 from upi_gen.codes.market.rates import RATE_FAMILIES
+from upi_gen.hints import MOST_SUGGESTIONS
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.products.lists import INFLATION_RATES
 from upi_gen.trades.cells import either
@@ -25,7 +26,6 @@ NOT_UNDERSTOOD = (
     *("not_in_list", "unknown_source", "ambiguous_source", "ambiguous_value", "unreadable_cell"),
     *("no_mapping", "unknown_words", "unknown_product", "no_product"),
 )
-_MOST_SUGGESTED = 3
 
 
 class Spot(NamedTuple):
@@ -50,7 +50,7 @@ def gaps_of(
         paths = list(_paths_of(slot, cell, reading))
         if slot and slot.kind and unread and paths:
             others = sorted(question.choices[1:], key=lambda each: -holding(each) if holding else 0)
-            hint = f"Did you mean {either([cell.text, *others][:_MOST_SUGGESTED])}?"
+            hint = f"Did you mean {either([cell.text, *others][:MOST_SUGGESTIONS])}?"
             yield (
                 evolve(slot.kind.fault(unread.text, paths[0][0], slot.label), hint=hint),
                 (unread,),
@@ -127,7 +127,7 @@ def _with_usual_rates(found: Problem, reading: Reading) -> Problem:
     rates = dict.fromkeys(
         each.on_a_swap for each in RATE_FAMILIES if currency in (each.currency, "")
     )
-    usual = [rate for rate in rates if (rate in INFLATION_RATES) == is_inflation][:_MOST_SUGGESTED]
+    usual = [rate for rate in rates if (rate in INFLATION_RATES) == is_inflation][:MOST_SUGGESTIONS]
     return evolve(found, hint=f"Give its rate, such as {either(usual)}") if usual else found
 
 

@@ -9,6 +9,7 @@ from upi_gen.codes.market.underliers import OFFSHORE
 from upi_gen.formats.auth030.elements import LEGS, Values
 from upi_gen.pipeline.rate_names import rate_named
 from upi_gen.products.lists import INFLATION_RATES
+from upi_gen.rules.identifiers import OTC_PREFIX
 from upi_gen.trades.market.currencies import onshore, pair_named
 from upi_gen.trades.market.facts import NOWHERE, Facts
 from upi_gen.trades.market.patterns import shown_by
@@ -28,7 +29,6 @@ HEADINGS = (
     *("Index Series", "Index Version", "Tranche", "Commodity Class", "Delivery"),
 )
 
-_OTC_ISIN = "EZ"
 _FILLER = re.compile(r"X{3,}|NOAP|UKWN|NOTAVAILABLE|NOT AVAILABLE", re.IGNORECASE)
 _TWO_LEGS = ("SWAP", "SWPT")
 _PLACES = frozenset(" ".join(leaf[:depth]) for leaf in LEAVES for depth in (1, 2, 3))
@@ -48,7 +48,7 @@ def cells_of(stated: tuple[tuple[str, str], ...]) -> tuple[str, ...]:
         values["class"] = "INTR"
     values["currency 2"] = values["currency 2"] or values["leg currency 2"]
     cells = {
-        "UPI": values["upi"] or values["isin"] * values["isin"].startswith(_OTC_ISIN),
+        "UPI": values["upi"] or values["isin"] * values["isin"].startswith(OTC_PREFIX),
         "CFI": values["cfi"],
         "Primary Asset Class": _unless_other(values["class"]),
         "Ccy 1": values["currency 1"] or values["currency 2"],
@@ -81,7 +81,7 @@ def _underlier(values: Values) -> Cells:
     return {
         "Underlying Name": values["index name"] or values["underlier id"],
         "Underlying ID Type": values["underlier source"],
-        "Underlying ISIN": "" if isin.startswith(_OTC_ISIN) else isin,
+        "Underlying ISIN": "" if isin.startswith(OTC_PREFIX) else isin,
         "Underlying UPI": values["underlier upi"],
     }
 

@@ -13,9 +13,8 @@ from upi_gen.hints import squash
 from upi_gen.library.imports.tables import HeadingError, RowError
 from upi_gen.pipeline.catalog import header_values
 from upi_gen.problems import quote
-from upi_gen.rules.identifiers import ISIN_FORM, isin_adds_up
+from upi_gen.rules.identifiers import ISIN_FORM, LEI_FORM, isin_adds_up
 
-_LEI = re.compile("[A-Z0-9]{18}[0-9]{2}")
 _ERROR = re.compile(r"#N/A\b.*|#[A-Z/0]+[!?]")
 """What a failed look-up leaves in a spreadsheet's cell."""
 _SOURCES = [source.value for source in IdSource if source is not IdSource.ISIN]
@@ -85,7 +84,7 @@ def _name_of_isin(connection: sqlite3.Connection, isin: str, name: str) -> None:
 
 
 def _name_of_lei(connection: sqlite3.Connection, lei: str, name: str) -> None:
-    if not (lei.isascii() and _LEI.fullmatch(lei.upper())):
+    if not (lei.isascii() and LEI_FORM.fullmatch(lei.upper())):
         raise RowError(f"{quote(lei)} is not an LEI")
     _name(connection, lei.upper(), name)
 

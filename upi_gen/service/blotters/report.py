@@ -3,10 +3,10 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from typing import BinaryIO
 
 from upi_gen.batch.checker import Batch, Plan, Rows
+from upi_gen.batch.drafts import add_samples
 from upi_gen.batch.job import Job
 from upi_gen.batch.output.columns import Layout
 from upi_gen.batch.output.results import WRONG_UPI, Answers, spot_in
@@ -17,16 +17,13 @@ from upi_gen.problems import Problem
 from upi_gen.reference import Json, StoredRecord
 from upi_gen.service import limits
 from upi_gen.trades.answers import Checked
-from upi_gen.trades.cells import content
 from upi_gen.trades.headings import PRODUCT, heading_key
 from upi_gen.trades.profiles.guesses import guess_heading
 from upi_gen.trades.questions import Question
 from upi_gen.trades.reconciling.verdicts import in_words
 
 _MOST_QUESTIONS = 200
-_MOST_SAMPLES = 40
 _SAMPLES_SHOWN = 3
-_LONGEST_SAMPLE = 100
 _LONGEST_CELL = 500
 
 
@@ -36,7 +33,7 @@ def write_report(job: Job, resolver: Resolver, warnings: list[str], stream: Bina
     A row is its sheet, its number, its answer's place among the answers, and its cells.
     """
     plans = job.plans()
-    layout = Layout(plans, job.report, has_json=any(each.kind == "json" for each in job.inputs))
+    layout = job.layout(plans)
     answers, columns = _Answers(job.report), _Columns(layout, plans)
     shown: Counter[str] = Counter()
     for batch, numbers in job.checked(resolver, answers.number):
@@ -147,10 +144,7 @@ class _Columns:
         if not isinstance(batch, Rows):
             return
         for at, place in self._layout.places[batch.plan.number].items():
-            seen = self._samples.setdefault(place, {})
-            if len(seen) < _MOST_SAMPLES:
-                texts = {cells[at][:_LONGEST_SAMPLE]: None for _, cells, _ in batch.rows}
-                seen |= dict.fromkeys(islice(filter(None, map(content, texts)), _MOST_SAMPLES))
+            add_samples(self._samples.setdefault(place, {}), batch, at)
 
     def described(self) -> Iterator[Json]:
         """A column that we add, such as the source, has no `meaning`."""

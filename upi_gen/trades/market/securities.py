@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from upi_gen.codes import IdSource
 from upi_gen.codes.spellings import ID_FORMS
+from upi_gen.rules.identifiers import LEI_FORM, OTC_PREFIX
 from upi_gen.trades.form.sources import adds_up
 from upi_gen.trades.market.facts import Facts
 from upi_gen.trades.trade import Cell
@@ -12,9 +13,8 @@ from upi_gen.trades.trade import Cell
 ID, SOURCE = "UnderlierID", "UnderlierIDSource"
 _HEADED = {name: name for name in ("LEI", "ISIN", "FIGI", "CUSIP", "SEDOL")}
 _HEADED["Underlier UPI"] = "UPI"
-_FORMS = {"UPI": r"QZ[0-9A-Z]{10}", "LEI": r"[0-9A-Z]{18}[0-9]{2}"}
+_FORMS = {"UPI": r"QZ[0-9A-Z]{10}", "LEI": LEI_FORM.pattern}
 _FORMS |= {source: ID_FORMS[source].pattern for source in ("FIGI", "ISIN", "PROP")}
-_OTC_ISIN = "EZ"
 
 
 @lru_cache(maxsize=4096)
@@ -37,7 +37,7 @@ def id_sources(facts: Facts) -> dict[str, Cell]:
     stated = next((cell.text.upper() for cell in facts.cells("Underlier Source", leg=1)), "")
     found = [(source_of(cell.text), cell) for cell in facts.cells("Underlier", leg=1)]
     for heading, source in _HEADED.items():
-        cells = (cell for cell in facts.cells(heading) if not cell.text.startswith(_OTC_ISIN))
+        cells = (cell for cell in facts.cells(heading) if not cell.text.startswith(OTC_PREFIX))
         # Columns for an entity's ID hold codes of other schemes too.
         # A profile may answer a CUSIP that the library lacks with its ISIN.
         found += [

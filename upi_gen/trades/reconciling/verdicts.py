@@ -7,7 +7,7 @@ from upi_gen.codes.glossary import GLOSSARY
 from upi_gen.pipeline.answers import Answer
 from upi_gen.problems import Problem, problem, quote
 from upi_gen.reference import NO_REFERENCE, Json, Reference, StoredRecord
-from upi_gen.rules.identifiers import isin_adds_up, why_not_a_upi
+from upi_gen.rules.identifiers import OTC_PREFIX, isin_adds_up, why_not_a_upi
 from upi_gen.trades.cells import content
 from upi_gen.trades.headings import UNIT, VALUE
 from upi_gen.trades.reconciling.comparison import Comparison, Difference, compare
@@ -18,7 +18,6 @@ VERDICTS = ("agrees", "differs", "invalid", "unknown", "deleted", "unchecked", "
 BREAKS = ("differs", "invalid", "unknown", "deleted")
 
 _PATH = "/Identifier/UPI"
-_OTC_ISIN = "EZ"
 
 
 class Verdict(NamedTuple):
@@ -102,7 +101,7 @@ def expected_of(answer: Answer) -> str | None:
 
 
 def _why_not_a_code(code: str) -> str | None:
-    if code.startswith(_OTC_ISIN) and len(code) == 12 and code.isascii() and code.isalnum():
+    if code.startswith(OTC_PREFIX) and len(code) == 12 and code.isascii() and code.isalnum():
         is_right = code.isupper() and isin_adds_up(code)
         return None if is_right else "it has the form of an OTC ISIN, and a wrong check digit"
     if code != code.upper() and not why_not_a_upi(code.upper()):
@@ -114,7 +113,7 @@ def notice_of(verdict: Verdict, answer: Answer, *, has_library: bool) -> Problem
     """What `resolve` says of a trade's own UPI."""
     upi, right = verdict.upi, expected_of(answer)
     hint = f"This trade's UPI is {right}" if right and right != upi else None
-    is_isin = bool(upi and upi.startswith(_OTC_ISIN))
+    is_isin = bool(upi and upi.startswith(OTC_PREFIX))
     if verdict.verdict == "invalid":
         return problem(
             "stated_upi_invalid", _PATH, hint=hint, value=quote(upi), reason=verdict.reason
