@@ -169,7 +169,7 @@ def test_memory_stays_flat_however_long_the_file(tmp_path):
         (tmp_path / "in.jsonl").write_bytes((SWAP + b"\n") * lines)
         return peak_memory("resolve", tmp_path / "in.jsonl", "-o", os.devnull)
 
-    assert peak(72_000) < peak(12_000) + 10_000  # In kB. The further lines alone are 20,000.
+    assert peak(132_000) < peak(72_000) + 5_000  # In kB. The further lines alone are 20,000.
 
 
 def test_jobs_give_the_same_bytes_in_the_same_order(tmp_path):
