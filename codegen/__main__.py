@@ -1,5 +1,7 @@
 """`python -m codegen`: regenerate, or check that nothing needs it."""
 
+import atexit
+import gc
 import sys
 from pathlib import Path
 
@@ -41,4 +43,6 @@ def main(context: click.Context, check: bool) -> None:
 main.add_command(diff)
 
 if __name__ == "__main__":
+    gc.disable()  # All that is made lasts to the end.
+    atexit.register(gc.freeze)
     main(prog_name="python -m codegen")

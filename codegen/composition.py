@@ -31,6 +31,8 @@ class Composer:
         self.owners = Owners(self.folder, self.vocabulary)
         self.part_rows = self.owners.parts
         self.part_types = {name for name, row in self.part_rows.items() if row["kind"] != "group"}
+        self.kinds: dict[str, CodeList | Scalar] = self.vocabulary.lists | self.vocabulary.scalars
+        self.types = {*self.kinds, *self.part_types}
         self.product_rows = self.owners.products
         self.former_rows = keyed(
             self._table("former-layouts", "product without retired"), "product"
@@ -218,10 +220,9 @@ class Composer:
         if row["type"] in self.part_types:
             part = self._part(row["type"], row["prefix"].replace("*", prefix))
             return Field(row, attribute, part, request, record, presence)
-        kinds: dict[str, CodeList | Scalar] = {**self.vocabulary.lists, **self.vocabulary.scalars}
         if row["type"] or not row["fixed"]:
-            row.one_of("type", {*kinds, *self.part_types}, "code list, type or part")
-        kind = kinds.get(row["type"])
+            row.one_of("type", self.types, "code list, type or part")
+        kind = self.kinds.get(row["type"])
         if row["fixed"] and isinstance(kind, CodeList):
             row.one_of("fixed", kind.rows, f"value of {kind.name}")
         if isinstance(kind, Scalar) and kind.kind == "boolean":

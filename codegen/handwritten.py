@@ -4,6 +4,7 @@ They are not imported, since they import the generated code that is about to be 
 """
 
 import ast
+from functools import cache
 from pathlib import Path
 
 from attrs import frozen
@@ -67,4 +68,9 @@ def _module(package: Path, path: Path) -> str:
 
 
 def _statements(path: Path) -> list[ast.stmt]:
-    return ast.parse(path.read_text(encoding="utf-8"), path.name).body
+    return _parsed(path.read_text(encoding="utf-8"), path.name)
+
+
+@cache
+def _parsed(source: str, name: str) -> list[ast.stmt]:
+    return ast.parse(source, name).body

@@ -2,10 +2,12 @@
 
 import keyword
 import re
+from functools import cache
 
 from codegen.tables import Row
 
 
+@cache
 def snake(text: str) -> str:
     """Words as one lower-case name.
 

@@ -5,6 +5,7 @@ import io
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import NoReturn, TypeVar
 
@@ -78,6 +79,12 @@ def read_table(spec: Path, name: str, columns: str) -> list[Row]:
     except UnicodeDecodeError as error:
         line = error.object[: error.start].count(b"\n") + 1
         raise SpecError(f"{file}, line {line}: not UTF-8; save the table as CSV UTF-8") from None
+    return list(_rows(file, text, columns))
+
+
+@cache
+def _rows(file: str, text: str, columns: str) -> list[Row]:
+    """Kept, since `diff --apply` reads the whole spec again once it has edited a table."""
     reader = csv.reader(io.StringIO(text, newline=""), strict=True)
     try:
         lines = [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]

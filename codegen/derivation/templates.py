@@ -71,11 +71,11 @@ class Templates:
             row.fail("template", f"{name} has no list of values, so it cannot be looked up")
         self.coverage.require(lookup, value.possible)
         possible = {lookup.results[each]: row for each in value.possible if each in lookup.results}
-        doubtful = [each in lookup.inferred for each in value.possible]
+        doubtful = value.possible.keys() & lookup.inferred
         reference = f"{lookup.module}.{constant(table)}"
         inferred = value.inferred
-        if any(doubtful):
-            always = all(doubtful) and not value.optional
+        if doubtful:
+            always = len(doubtful) == len(value.possible) and not value.optional
             inferred += (ALWAYS if always else f"{value.code} in {reference}_INFERRED",)
         if value.text is not None and possible:
             return evolve(literal(lookup.results[value.text], row), inferred=inferred)

@@ -48,7 +48,7 @@ class Terms:
     def value(self, row: Row, column: str, field: str, value: str) -> str:
         """A value, or a pattern of values, that the field can have."""
         listed = row.find(column, self.values, "field", field)
-        if listed and not any(fnmatchcase(each, value) for each in listed):
+        if listed and value not in listed and not any(fnmatchcase(each, value) for each in listed):
             row.one_of(column, listed, field, value)
         return value
 

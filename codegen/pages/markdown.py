@@ -1,5 +1,6 @@
 """The pages of the product reference. Only the process that `render_pages` starts imports this."""
 
+import gc
 import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -167,4 +168,6 @@ def _linked(entry: Entry) -> str:
 
 
 if __name__ == "__main__":
+    gc.disable()  # Every product is loaded, and lasts to the end.
     json.dump(pages(json.load(sys.stdin)), sys.stdout)
+    gc.freeze()
