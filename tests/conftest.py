@@ -50,6 +50,10 @@ def pytest_collection_finish(session):
     gc.freeze()
 
 
+def pytest_sessionfinish(session):
+    gc.freeze()
+
+
 @pytest.fixture(scope="session")
 def dsb():
     """The folder that holds the DSB's templates/, issued/ and tables/."""

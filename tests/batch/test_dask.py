@@ -15,8 +15,9 @@ def test_the_documented_recipes_give_on_a_cluster_what_one_process_does(tmp_path
     (recipe,) = re.findall(r"```python\n(import json\n[^`]*import dask\.bag[^`]*)```", page)
     (of_frames,) = re.findall(r"```python\n(.*map_partitions.*)\n```", page)
     frames = ON_FRAMES.format(export=str(EXAMPLES / "export.csv"), recipe=of_frames)
-    # One cluster serves both, since starting it is most of the time.
+    # One cluster of one worker serves both, since starting each is most of the time.
     recipe = recipe.replace("    for result in results:", frames + "    for result in results:")
+    recipe = recipe.replace("Client(", "Client(n_workers=1, threads_per_worker=2, ")
     (tmp_path / "recipe.py").write_text(recipe + SAME_AS_ONE_PROCESS, encoding="utf-8")
 
     script = [sys.executable, "recipe.py"]

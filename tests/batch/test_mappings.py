@@ -2,11 +2,9 @@
 
 from datetime import date
 from decimal import Decimal
+from importlib import import_module
 
 import numpy as np
-import pandas as pd
-import polars as pl
-import pyarrow as pa
 import pytest
 
 from tests.support.blotters import checked
@@ -19,13 +17,15 @@ EXPORT = EXAMPLES / "export.csv"
 INDEX = {"Product": "CDS", "Underlying": "CDX.NA.IG", "Tenor": "5Y"}
 
 
-@pytest.mark.parametrize(
-    "read",
-    [pd.read_csv, pl.read_csv, lambda path: pa.Table.from_pandas(pd.read_csv(path))],
-    ids=["pandas", "polars", "arrow"],
-)
-def test_a_frame_gets_the_columns_that_its_file_would(read, stocked):
-    frame = read(EXPORT)
+@pytest.fixture
+def pd():
+    """The frame libraries take a second to import, and only one worker needs them."""
+    return import_module("pandas")
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars", "pyarrow.csv"])
+def test_a_frame_gets_the_columns_that_its_file_would(library, stocked):
+    frame = import_module(library).read_csv(EXPORT)
     answered = resolve_frame(frame, stocked.library, profile="market")
     rows = checked(EXPORT, "--library", stocked.path, "--profile", "market")
     assert (type(answered), frame.shape[1]) == (type(frame), 12)
@@ -33,7 +33,7 @@ def test_a_frame_gets_the_columns_that_its_file_would(read, stocked):
         assert np.asarray(answered[name]).tolist() == [row[name] for row in rows]
 
 
-def test_a_pandas_frame_keeps_its_index_and_its_own_columns_and_can_be_checked_again():
+def test_a_pandas_frame_keeps_its_index_and_its_own_columns_and_can_be_checked_again(pd):
     frame = pd.DataFrame(
         [INDEX | {"Series": 45, "Status": "Live"}, INDEX | {"Series": None}], index=["b", "b"]
     )
@@ -43,7 +43,8 @@ def test_a_pandas_frame_keeps_its_index_and_its_own_columns_and_can_be_checked_a
     assert resolve_frame(answered, profile="market").equals(answered)
 
 
-def test_an_empty_frame_gets_the_columns_too():
+def test_an_empty_frame_gets_the_columns_too(pd):
+    pl = import_module("polars")
     assert resolve_frame(pd.DataFrame(columns=["Product"])).shape == (0, 9)
     assert resolve_frame(pl.DataFrame(schema={"Product": pl.String})).shape == (0, 9)
 
@@ -51,7 +52,6 @@ def test_an_empty_frame_gets_the_columns_too():
 @pytest.mark.parametrize(
     ("value", "cell"),
     [
-        *((each, "") for each in (None, float("nan"), np.nan, pd.NA, pd.NaT, Decimal("NaN"))),
         (np.int64(45), "45"),
         (45.0, "45"),
         (np.float32(0.1), "0.1"),
@@ -63,6 +63,11 @@ def test_an_empty_frame_gets_the_columns_too():
 )
 def test_a_value_is_read_as_a_person_would_type_it(value, cell):
     assert str(cell_of(value)) == cell
+
+
+def test_every_kind_of_missing_value_is_an_empty_cell(pd):
+    missing = [None, float("nan"), np.nan, pd.NA, pd.NaT, Decimal("NaN")]
+    assert [str(cell_of(value)) for value in missing] == [""] * 6
 
 
 def test_flat_dicts_may_each_have_their_own_keys():

@@ -199,21 +199,18 @@ def test_jobs_gives_the_same_bytes(format_, tmp_path):
 def test_no_control_sequence_reaches_the_terminal(format_, tmp_path):
     title = "\x1b]0;hello\x07\x9b2J"
     cells = SWAP | {title: title, "DeliveryType": title, f"OptionTyp{title[0]}": "x"}
-    shown = on_a_terminal("resolve", save(tmp_path / "in.csv", cells), "--format", format_)
+    shown = on_a_terminal("resolve", save(tmp_path / "in.csv", cells), "--format", format_).stdout
     assert b"hello" in shown
     assert not any(mark.encode() in shown for mark in ("\x1b]", "\x07", "\x9b"))
 
 
 @posix
-def test_a_terminal_gets_a_progress_bar_and_never_a_workbook(tmp_path):
+def test_a_terminal_gets_a_progress_bar_and_never_a_workbook(tmp_path, monkeypatch):
     path = save(tmp_path / "in.csv", SWAP)
     # Without its wait, the bar shows however quick the machine is.
-    eager = "from upi_gen.cli import main, progress; progress._PATIENCE = 0; main()"
-    shown = on_a_terminal(
-        "resolve", path, "-o", tmp_path / "out.xlsx", program=[sys.executable, "-c", eager]
-    )
-    assert b" answered" in shown
-    assert b"pass -o FILE" in on_a_terminal("resolve", path, "--format", "xlsx")
+    monkeypatch.setattr("upi_gen.cli.progress._PATIENCE", 0)
+    assert b" answered" in on_a_terminal("resolve", path, "-o", tmp_path / "out.xlsx").stdout
+    assert b"pass -o FILE" in on_a_terminal("resolve", path, "--format", "xlsx").stdout
 
 
 def test_a_json_run_imports_nothing_that_blotters_need():

@@ -52,7 +52,8 @@ def test_a_filter_that_leaves_nothing_says_so():
 
 @pytest.mark.parametrize("columns", [60, 120])
 def test_a_terminal_has_the_products_in_groups_with_every_name_whole(columns):
-    shown = without_styles(on_a_terminal("products", "equity", COLUMNS=str(columns)).decode())
+    shown = on_a_terminal("products", "equity", COLUMNS=str(columns)).stdout
+    shown = without_styles(shown.decode())
     names = [name for name in PRODUCTS if name.startswith("Equity")]
     assert re.findall(r"Equity\.\S+", shown) == names
     assert "Equity : Forward" in shown
@@ -60,7 +61,7 @@ def test_a_terminal_has_the_products_in_groups_with_every_name_whole(columns):
 
 
 def test_a_description_fits_a_terminal_and_has_no_styles_in_a_pipe():
-    shown = on_a_terminal("describe", "Credit.Swap.Index", COLUMNS="70").decode()
+    shown = on_a_terminal("describe", "Credit.Swap.Index", COLUMNS="70").stdout.decode()
     assert shown != without_styles(shown)
     assert max(map(len, without_styles(shown).splitlines())) <= 70
     assert b"\x1b" not in run("describe", "Credit.Swap.Index").stdout

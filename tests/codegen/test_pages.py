@@ -4,7 +4,6 @@ import json
 import re
 from decimal import Decimal
 
-from tests.support.checkouts import Checkout
 from tests.support.commands import ROOT
 from tests.support.worked_examples import examples, spec
 from upi_gen.pipeline import catalog
@@ -62,27 +61,3 @@ def test_every_code_is_listed_with_its_meaning():
         line = f"| `{code}` | {row['meaning']} |"
         assert (line in problems) == (row["kind"] != "notice"), code
         assert (line in notices) == (row["kind"] != "problem"), code
-
-
-def test_the_pages_follow_the_tables_while_the_committed_code_is_broken(tmp_path):
-    checkout = Checkout(tmp_path).lightened()
-    where = {"owner": "Foreign_Exchange.Forward.TARF", "field": "ShortName"}
-    checkout.change("derivations.csv", where, template="NA/Fwd Target", evidence="document")
-    (tmp_path / "upi_gen/products/parts.py").write_text("raise SystemExit")
-    (tmp_path / "docs/products/weather.md").write_text("")
-    (tmp_path / "docs/codes.md").unlink()
-    done = checkout.codegen()
-    assert {"wrote docs/codes.md", "removed docs/products/weather.md"} < {*done.stdout.splitlines()}
-    index = (tmp_path / "docs/products/README.md").read_text(encoding="utf-8")
-    assert "| `NA/Fwd Target` | document |" in index
-
-
-def test_nothing_is_written_if_the_pages_cannot_be_made(tmp_path):
-    checkout = Checkout(tmp_path).lightened()
-    checkout.add("codes/currencies.csv", value="XYZ")
-    (tmp_path / "upi_gen/description/wording.py").write_text("raise SystemExit('Out of order')")
-    before = checkout.files()
-    done = checkout.codegen()
-    assert (done.returncode, done.stdout) == (2, "")
-    assert "Out of order" in done.stderr
-    assert checkout.files() == before

@@ -2,7 +2,6 @@
 
 import random
 import re
-from functools import cache
 
 import pytest
 
@@ -24,6 +23,12 @@ CITED = {"evidence": "document", "source": "templates"}
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
     return Checkout(tmp_path_factory.mktemp("checkout")).lightened()
+
+
+@pytest.fixture(scope="module")
+def sound(checkout):
+    """The files that the tables give as they are."""
+    return output.render(checkout.root)
 
 
 def refusal(checkout, table):
@@ -176,11 +181,10 @@ def test_a_missing_table_is_named(checkout):
     assert refusal(checkout, "checks.csv").startswith("spec/checks.csv: ")
 
 
-def test_a_table_as_a_spreadsheet_saves_it_gives_the_same_code(checkout):
-    before = output.render(checkout.root)
+def test_a_table_as_a_spreadsheet_saves_it_gives_the_same_code(checkout, sound):
     path = checkout.root / "spec/fields.csv"
     path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n") + b",,,,\r\n")
-    assert output.render(checkout.root) == before
+    assert output.render(checkout.root) == sound
     checkout.restore("fields.csv")
 
 
@@ -203,13 +207,8 @@ DAMAGE = [
 ]
 
 
-@cache
-def compiled(name, text):
-    return compile(text, name, "exec")
-
-
 @pytest.mark.parametrize("seed", range(12))
-def test_a_damaged_cell_is_refused_with_a_place_or_still_gives_python(checkout, seed):
+def test_a_damaged_cell_is_refused_with_a_place_or_still_gives_python(checkout, sound, seed):
     rng = random.Random(seed)
     table = rng.choice([table for table in TABLES if checkout.rows(table)])
     rows = checkout.rows(table)
@@ -221,6 +220,8 @@ def test_a_damaged_cell_is_refused_with_a_place_or_still_gives_python(checkout, 
     except SpecError as error:
         assert re.match(r"spec/\S+, line \d+, column \d+ \(\w+\): ", str(error))
     else:
-        assert [compiled(name, text) for name, text in files.items() if name.endswith(".py")]
+        assert files
+        for name, text in files.items() - sound.items():
+            assert not name.endswith(".py") or compile(text, name, "exec")
     finally:
         checkout.restore(table)

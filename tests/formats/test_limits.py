@@ -7,7 +7,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pytest
 
 from tests.support.blotters import SWAP, as_csv, refusal, save, table
-from tests.support.commands import COMMAND, environment
+from tests.support.commands import environment, limited
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
 
@@ -16,16 +16,8 @@ HEADINGS, LINE = (as_csv([row]) for row in table([SWAP]))
 
 
 def capped(*arguments, megabytes=250):
-    import resource
-
-    def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20,) * 2)
-        resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
-
-    command = [*COMMAND, "resolve", *map(str, arguments)]
-    done = subprocess.run(
-        command, capture_output=True, env=environment(), preexec_fn=cap, text=True
-    )
+    command = [*limited(DATA=megabytes << 20, CPU=20), "resolve", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, env=environment(), text=True)
     assert "Traceback" not in done.stderr, done.stderr
     return done
 

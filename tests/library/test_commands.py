@@ -2,11 +2,10 @@
 
 import json
 import os
-import subprocess
 
 import pytest
 
-from tests.support.commands import COMMAND, answers, environment, run
+from tests.support.commands import answers, on_a_terminal, run
 from tests.support.libraries import (
     DOWNLOAD,
     FORWARD,
@@ -55,12 +54,9 @@ def test_import_counts_the_lines_of_a_file_of_the_wrong_kind(shelf):
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize("command", [["import", DOWNLOAD], ["audit"]], ids=["import", "audit"])
 def test_a_terminal_gets_a_progress_bar(stocked, command):
-    ours, theirs = os.openpty()
-    variables = environment(UPI_GEN_LIBRARY=str(stocked.path), TERM="xterm")
-    subprocess.run([*COMMAND, *command], stderr=theirs, env=variables, check=True, timeout=60)
-    assert b"100%" in os.read(ours, 1 << 16)
-    os.close(ours)
-    os.close(theirs)
+    done = on_a_terminal(*command, redirected=True, UPI_GEN_LIBRARY=str(stocked.path))
+    assert done.returncode == 0
+    assert b"100%" in done.stdout
 
 
 @pytest.mark.parametrize(

@@ -46,8 +46,9 @@ def said(tmp_path_factory):
     folder = tmp_path_factory.mktemp("typing")
     lines = [*PROGRAM.splitlines(), *(line for line, _ in LINES.values())]
     (folder / "program.py").write_text("\n".join(lines))
+    options = ["--strict", "--follow-imports=silent", "--cache-dir", ROOT / ".mypy_cache/tests"]
     done = subprocess.run(
-        [sys.executable, "-m", "mypy", "--strict", "--follow-imports=silent", "program.py"],
+        [sys.executable, "-m", "mypy", *options, "program.py"],
         cwd=folder,
         env=environment(PYTHONPATH="", MYPYPATH=str(ROOT)),
         capture_output=True,

@@ -5,8 +5,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 
 import pytest
-from jsonschema import Draft202012Validator
-from openapi_spec_validator import validate
+from jsonschema_rs import Draft202012Validator
 
 from tests.support.libraries import RECORDS
 from tests.support.server import SWAP_UPI, new_library, record_of, serving, swap
@@ -378,6 +377,8 @@ def test_every_product_has_a_form(bare):
 
 
 def test_the_openapi_description_is_valid_and_has_every_route_of_the_api(server):
+    from openapi_spec_validator import validate  # Slow, and only one worker needs it.
+
     description = json.loads(server.get("/api/openapi.json").content)
     validate(description)
     served = {each.path for each in routes(Api(None, issue=False)) if each.path.startswith("/api")}

@@ -8,7 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 
 MARKUP = '<img src="x" onerror="document.title=1"><b>bold</b>'
 
-_NAMES = ("chromium", "chromium-browser", "google-chrome")
+_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 _OFFLINE = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--no-proxy-server",

@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -26,27 +27,27 @@ def environment(**extra):
     return {**kept, "PYTHONPATH": str(ROOT), "PYTHONUTF8": "1", "COLUMNS": "100", **extra}
 
 
-def run(*arguments, stdin=b"", cwd=None, **extra):
+def run(*arguments, stdin=b"", cwd=None, **variables):
     """What the command writes, and its exit status.
 
-    It runs in this process, which is ten times as quick, unless it needs workers or variables of
-    its own, or must run beside this thread. Use `spawn` where the process is the point.
+    It runs in this process, which is ten times as quick, unless it has workers, whose output
+    is to be seen too, or must run beside this thread. Use `spawn` where the process is the point.
     """
-    if extra or "--jobs" in arguments or current_thread() is not main_thread():
-        return spawn(*arguments, stdin=stdin, cwd=cwd, **extra)
+    if "--jobs" in arguments or current_thread() is not main_thread():
+        return spawn(*arguments, stdin=stdin, cwd=cwd, **variables)
     with TemporaryFile(buffering=0) as out, TemporaryFile(buffering=0) as err:
-        status = _in_this_process(arguments, stdin, cwd, out, err)
+        status = _in_this_process(arguments, out, err, stdin, cwd, **variables)
         return subprocess.CompletedProcess(arguments, status, _written(out), _written(err))
 
 
 def transcript(*arguments):
     """Both of the command's streams, in the order in which they were written."""
     with TemporaryFile(buffering=0) as both:
-        _in_this_process(arguments, b"", None, both, both)
+        _in_this_process(arguments, both, both)
         return _written(both).decode()
 
 
-def _in_this_process(arguments, stdin, cwd, out, err):
+def _in_this_process(arguments, out, err, stdin=b"", cwd=None, **variables):
     from unittest.mock import patch
 
     from upi_gen.cli import main
@@ -57,7 +58,7 @@ def _in_this_process(arguments, stdin, cwd, out, err):
         _unbuffered(err) as stderr,
         patch.multiple(sys, stdin=source, stdout=stdout, stderr=stderr),
         patch.object(sys, "argv", ["upi-gen", *map(str, arguments)]),
-        patch.dict(os.environ, environment(), clear=True),
+        patch.dict(os.environ, environment(**variables), clear=True),
         chdir(cwd or "."),
     ):
         on_termination = signal.getsignal(signal.SIGTERM)
@@ -93,18 +94,25 @@ def _pipe_of(content):
         yield pipe
 
 
-def spawn(*arguments, stdin=b"", cwd=None, **extra):
+def spawn(*arguments, stdin=b"", cwd=None, **variables):
     """As `run`, in a process of its own."""
     done = subprocess.run(
         [*COMMAND, *map(str, arguments)],
         input=stdin,
         capture_output=True,
         cwd=cwd,
-        env=environment(**extra),
+        env=environment(**variables),
         timeout=120,
     )
     assert b"Traceback" not in done.stderr, done.stderr.decode()
     return done
+
+
+def limited(**limits):
+    """The command under resource limits, which it sets itself: to fork this process is slow."""
+    settings = (f"setrlimit(RLIMIT_{name}, ({most}, {most}))" for name, most in limits.items())
+    script = ["from resource import *", *settings, "from upi_gen.cli import main", "main()"]
+    return [sys.executable, "-c", "; ".join(script)]
 
 
 def peak_memory(*arguments):
@@ -133,20 +141,26 @@ def invoke(*arguments):
     )
 
 
-def on_a_terminal(*arguments, program=COMMAND, **extra):
-    """All that the command shows on a pseudo-terminal."""
+def on_a_terminal(*arguments, redirected=False, **variables):
+    """The command's exit status, and as `stdout` all that it shows on a pseudo-terminal.
+
+    If its output is `redirected`, the terminal has only its standard error.
+    """
     import pytest
 
     ours, theirs = pytest.importorskip("pty").openpty()
-    command, variables = [*program, *map(str, arguments)], environment(TERM="xterm", **extra)
-    shown = b""
-    with subprocess.Popen(command, stdout=theirs, stderr=theirs, env=variables):
-        os.close(theirs)
-        with suppress(OSError):  # Linux ends a terminal with an error.
-            while chunk := os.read(ours, 65536):
+
+    def watch():
+        shown = b""
+        with io.FileIO(ours) as screen, suppress(OSError):  # Linux ends a terminal with an error.
+            while chunk := screen.read(65536):
                 shown += chunk
-    os.close(ours)
-    return shown
+        return shown
+
+    with ThreadPoolExecutor(1) as pool, io.FileIO(theirs, "w") as terminal, TemporaryFile() as file:
+        watched, out = pool.submit(watch), file if redirected else terminal
+        status = _in_this_process(arguments, out, terminal, TERM="xterm", **variables)
+    return subprocess.CompletedProcess(arguments, status, watched.result())
 
 
 def eventually(condition):

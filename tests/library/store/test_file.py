@@ -10,12 +10,14 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from types import SimpleNamespace
 
 import pytest
 
-from tests.support.commands import COMMAND, ROOT, environment, invoke, run
+from tests.support.commands import COMMAND, ROOT, environment, invoke, limited, run
 from tests.support.libraries import (
     DOWNLOAD,
     FORWARD,
@@ -85,26 +87,26 @@ def test_readers_see_the_old_state_during_an_import_and_the_new_one_after(path):
     assert_sound(path, len(RECORDS) + 2000)
 
 
-def test_a_second_writer_waits_its_turn(path):
+def test_a_second_writer_waits_its_turn(path, monkeypatch):
     requests = [asking(SOFR_SWAP, NotionalCurrency="JPY")]
-    with ThreadPoolExecutor() as pool, importing(path) as process:
-        waiting = pool.submit(resolved, path, requests, "--issue")
-        with pytest.raises(TimeoutError):
-            waiting.result(2)
+
+    def pause(seconds):
+        """The import can end only once the writer has outlasted SQLite's own wait."""
         process.stdin.close()
-        assert waiting.result()[0]["status"] == "issued"
+        time.sleep(seconds)
+
+    clock = SimpleNamespace(sleep=pause, monotonic=time.monotonic)
+    monkeypatch.setattr("upi_gen.library.store.database.time", clock)
+    with importing(path) as process:
+        assert resolved(path, requests, "--issue")[0]["status"] == "issued"
+        assert process.stdin.closed
     assert_sound(path, len(RECORDS) + 2001)
 
 
 def test_a_full_disk_leaves_all_that_the_library_had_and_the_files_before(path):
-    import resource
-
-    def fill_up():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
-
-    files = [write(path.with_name(f"{count}"), many(count)) for count in (1, 2000)]
-    command = [*COMMAND, "import", *files, "--library", path]
-    done = subprocess.run(command, capture_output=True, env=environment(), preexec_fn=fill_up)
+    files = [write(path.with_name(f"{size}"), many(size)) for size in (1, 2000)]
+    command = [*limited(FSIZE=300_000), "import", *files, "--library", path]
+    done = subprocess.run(command, capture_output=True, env=environment())
     assert done.returncode == 2
     assert done.stderr.endswith(b"is full. The library keeps what it had\n")
     assert_sound(path, len(RECORDS) + 1)

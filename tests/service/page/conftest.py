@@ -9,6 +9,8 @@ from tests.support.samples import with_identifier
 from tests.support.server import new_library, record_of, serving, swap
 
 WINDOW = {"width": 1280, "height": 720}
+HASTE = "(wait => window.setTimeout = (then, ms) => wait(then, ms / 10))(setTimeout)"
+"""The page waits for a person to stop typing, and no test is that slow."""
 
 expect.set_options(timeout=30_000)
 
@@ -42,6 +44,7 @@ def tab(browser, server):
     """One for all the tests, since a new one starts a process. With it, all that it did wrong."""
     faults = []
     with browser.new_context(permissions=["clipboard-read", "clipboard-write"]) as context:
+        context.add_init_script(HASTE)
         opened = context.new_page()
         opened.on("pageerror", lambda error: faults.append(error))
         opened.on("console", lambda note: "status of 400" in note.text or faults.append(note))
