@@ -4,6 +4,8 @@ Every call goes to a server of the test's own on loopback. Other names stand onl
 """
 
 import base64
+import re
+import shutil
 import signal
 import socket
 import sys
@@ -14,7 +16,7 @@ from click.testing import CliRunner
 from tests.support.commands import run
 from tests.support.server import TOKEN, new_library, reply_on, serving, spawned, swap
 from upi_gen.cli.commands import serve
-from upi_gen.service import limits
+from upi_gen.service import files, limits
 from upi_gen.service import server as listening
 
 
@@ -80,6 +82,23 @@ def test_the_page_has_a_content_security_policy_and_no_reply_can_be_taken_for_a_
     for reply in (server.get("/api/search", query="<b>"), server.post("<b>")):
         assert reply.headers["Content-Type"] == "application/json"
         assert reply.headers["X-Content-Type-Options"] == "nosniff"
+
+
+def test_a_browser_may_keep_the_pages_files_until_any_of_them_changes(tmp_path, monkeypatch):
+    def named():
+        with serving() as server:
+            page = server.get("/")
+            paths = re.findall(r'="(static/[^"]+)"', page.content.decode())
+            assert page.headers["Cache-Control"] == "no-cache"
+            for path in paths:
+                assert "immutable" in server.get(f"/{path}").headers["Cache-Control"]
+        return set(paths)
+
+    before = named()
+    monkeypatch.setattr(files, "_STATIC", shutil.copytree(files._STATIC, tmp_path / "static"))
+    (tmp_path / "static/widgets/dom.js").write_text("// Of another release.")
+    assert len(before) > 1
+    assert before.isdisjoint(named())
 
 
 @pytest.mark.parametrize(

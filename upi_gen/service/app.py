@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Collection
-from pathlib import Path
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
@@ -21,6 +20,7 @@ from upi_gen.service.api import Api, not_found
 from upi_gen.service.blotters.orders import ENCODINGS, Orders
 from upi_gen.service.blotters.profiles import edit_profile
 from upi_gen.service.calls import RECORDS, Parameters
+from upi_gen.service.files import constant, page_routes
 from upi_gen.service.guards import Guards
 from upi_gen.service.openapi import description
 from upi_gen.service.phrases import PHRASES
@@ -30,15 +30,6 @@ from upi_gen.wire.product import Product
 
 _EXPECTED = (Refusal, HTTPException, ClientDisconnect, LibraryError)
 """Failures that get their reply and no more. Any other is also logged."""
-_STATIC = Path(__file__).with_name("static")
-# Not left to `mimetypes`: on Windows it reads a registry that may call a script plain text.
-_TYPES = {
-    ".html": "text/html",
-    ".css": "text/css",
-    ".js": "text/javascript",
-    ".csv": "text/csv",
-    ".svg": "image/svg+xml",
-}
 
 
 def create_app(
@@ -104,31 +95,15 @@ def routes(api: Api, library_name: str | None = None) -> list[Route]:
         Route("/api/search", api.search),
         Route("/api/schemas", api.get_schemas),
         Route("/api/blotters", Uploads(checkers), methods=["POST"]),
-        _constant("/api/openapi.json", dumps(description()), "application/json"),
-        _constant("/page/catalog", dumps(forms.overview() | setup), "application/json"),
+        constant("/api/openapi.json", dumps(description()), "application/json"),
+        constant("/page/catalog", dumps(forms.overview() | setup), "application/json"),
         Route("/page/forms/{name}", _form),
         Route("/page/products", _products),
         Route("/page/blotters", Orders(checkers), methods=["POST"]),
         Route("/page/profiles", edit_profile, methods=["POST"]),
         Route("/page/starter", _starter),
-        _file("/", _STATIC / "index.html"),
-        *(
-            _file(f"/static/{file.relative_to(_STATIC).as_posix()}", file)
-            for file in _STATIC.rglob("*")
-            if file.suffix in _TYPES
-        ),
+        *page_routes(),
     ]
-
-
-def _file(path: str, file: Path) -> Route:
-    return _constant(path, file.read_bytes(), _TYPES[file.suffix])
-
-
-def _constant(path: str, content: bytes, media_type: str) -> Route:
-    async def endpoint(_: Request) -> Response:
-        return Response(content, headers={"Cache-Control": "no-cache"}, media_type=media_type)
-
-    return Route(path, endpoint)
 
 
 def _form(request: Request) -> Response:
