@@ -65,8 +65,7 @@ class Faults:
     def _is_wanted(self, member: Member, shape: Object, value: Mapping[Any, object]) -> bool:
         if member.implied and not self.strict:
             return False
-        needing = (other.name for other in shape.members if member.name in other.needs)
-        return member.required or any(name in value for name in needing)
+        return member.required or not value.keys().isdisjoint(shape.needed_by[member.name])
 
     def _check_choice(self, choice: OneOf, value: object, path: str, label: str) -> None:
         """Find the branch that was meant, and report the fault inside it."""

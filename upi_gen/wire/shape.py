@@ -59,6 +59,14 @@ class Object(_Object):
             for name, shape, *_ in self.members
         }
 
+    @cached_property
+    def needed_by(self) -> dict[str, list[str]]:
+        """For each member, those that cannot be given without it."""
+        return {
+            name: [other.name for other in self.members if name in other.needs]
+            for name in self.by_name
+        }
+
     def member(self, name: str) -> Member | None:
         return self.by_name.get(name)
 

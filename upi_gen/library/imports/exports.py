@@ -11,7 +11,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
-from functools import partial
+from functools import cache, lru_cache, partial
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import attrs
@@ -101,19 +102,19 @@ class Unflattener:
         return self._plans[product]
 
 
+@cache
 def _spelling(name: str) -> str:
     return "".join(each for each in name.casefold() if each.isalnum() or each == _ITEM)
 
 
 def _place(name: str, places: Mapping[str, tuple[str, ...]]) -> _Path:
     """A column's path: as deep as it is known, and then the rest of its name."""
-    words = list(_WORD.finditer(name))
-    spelt = [_ITEM if _is_item(word[0]) else word[0].casefold() for word in words]
-    depth = next((end for end in range(len(words), 0, -1) if "".join(spelt[:end]) in places), 0)
+    words, starts = _words(name)
+    depth = next((end for end in range(len(words), 0, -1) if starts[end - 1] in places), 0)
     if not depth:
         return (name,)
     items = (int(word[0]) for word in words if _is_item(word[0]))
-    path = tuple(next(items) if key == _ITEM else key for key in places["".join(spelt[:depth])])
+    path = tuple(next(items) if key == _ITEM else key for key in places[starts[depth - 1]])
     if depth == len(words):
         return path
     rest = name[words[depth].start() :]
@@ -121,6 +122,14 @@ def _place(name: str, places: Mapping[str, tuple[str, ...]]) -> _Path:
     if any(map(_is_item, parts)):
         return (*path, *(int(each) if _is_item(each) else each for each in parts))
     return (*path, rest.replace(" ", ""))
+
+
+@lru_cache(4096)
+def _words(name: str) -> tuple[list[re.Match[str]], list[str]]:
+    """A heading's words, and its spelling up to the end of each. Every product asks for them."""
+    words = list(_WORD.finditer(name))
+    spelt = (_ITEM if _is_item(word[0]) else word[0].casefold() for word in words)
+    return words, list(accumulate(spelt))
 
 
 def _is_item(word: str) -> bool:
