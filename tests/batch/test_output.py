@@ -233,15 +233,16 @@ def library(tmp_path_factory):
     return folder / "dsb.db"
 
 
-@pytest.mark.parametrize("name", PRODUCTS)
-def test_a_products_example_survives_template_row_and_resolve(name, library, tmp_path):
+def test_each_products_example_survives_template_row_and_resolve(library, tmp_path):
     found = {}
     for suffix in ("json", "csv"):
-        assert invoke("template", name, "-o", tmp_path / f"in.{suffix}").exit_code == 0
-        (found[suffix],) = resolved(tmp_path / f"in.{suffix}", "--library", library)
-    assert found["json"]["record"]
-    assert found["csv"]["record"] == found["json"]["record"]
-    assert found["csv"]["notices"] == found["json"]["notices"]
+        paths = [tmp_path / f"{name}.{suffix}" for name in PRODUCTS]
+        for path in paths:
+            assert invoke("template", path.stem, "-o", path).exit_code == 0
+        found[suffix] = resolved(*paths, "--library", library)
+    for name, request, row in zip(PRODUCTS, found["json"], found["csv"], strict=True):
+        assert request["record"], name
+        assert (row["record"], row["notices"]) == (request["record"], request["notices"]), name
 
 
 def test_one_starter_workbook_can_hold_every_product(tmp_path):

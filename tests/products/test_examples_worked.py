@@ -45,10 +45,7 @@ def outline(wire, indent=""):
             yield f"{indent}{key}: {value}"
 
 
-@pytest.mark.parametrize("name", examples())
-def test_an_example_gives_the_answer_that_its_source_states(name):
-    example = examples()[name]
-    answer = answer_of(example)
+def assert_as_its_source_states(example, answer):
     assert len(answer["problems"]) == len(example.problems), (
         f"{place(example.row)}: {answer['problems']}"
     )
@@ -62,7 +59,9 @@ def test_an_example_gives_the_answer_that_its_source_states(name):
 
 @pytest.mark.parametrize("name", examples(), ids=str)
 def test_an_answer_is_as_pinned(name, snapshot):
-    assert "\n".join(outline(answer_of(examples()[name]))) == snapshot
+    answer = answer_of(examples()[name])
+    assert "\n".join(outline(answer)) == snapshot
+    assert_as_its_source_states(examples()[name], answer)  # Which no new snapshot can satisfy.
 
 
 def test_every_product_has_an_example_that_todays_templates_accept():

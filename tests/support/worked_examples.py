@@ -84,6 +84,7 @@ def starter_underliers():
     return [record for example in starters for record in stored_records(example)]
 
 
+@cache
 def starter_reference():
     """Reference data with which every request of `catalog.example` is valid."""
     return InMemoryReference(starter_underliers())
