@@ -5,11 +5,11 @@ import subprocess
 import sys
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 from attrs import evolve
 
+from tests.support.commands import environment, run
 from tests.support.requests import ISIN, placed, problems, record
 from upi_gen import explain, parent_request, resolve, to_json, validate
 from upi_gen.codes import Delivery, Valuation
@@ -30,18 +30,10 @@ TYPED = option.Request(
 )
 
 
-def python(*arguments, given=None):
-    root = Path(__file__).resolve().parents[2]
-    command = [sys.executable, *arguments]
-    return subprocess.run(
-        command, input=given, cwd=root, capture_output=True, text=True, check=True
-    )
-
-
 def test_eighteen_digits_survive_reading_and_writing():
     text = json.dumps(to_json(TYPED), default=str).replace(f'"{STRIKE}"', STRIKE)
     assert repr(float(STRIKE)) != STRIKE
-    answer = json.loads(python("-m", "upi_gen", "resolve", "-", given=text).stdout, parse_float=str)
+    answer = json.loads(run("resolve", "-", stdin=text.encode()).stdout, parse_float=str)
     equity = answer["record"]["Attributes"]["UnderlyingAssetClass"]["Equity"]
     assert equity["StrikePriceType"]["StrikePrice"] == STRIKE
 
@@ -104,7 +96,7 @@ for name in ("Other.Swap.Non_Standard", "Rates.Swap.Basis"):
     assert Resolver().answer(catalog.example(name)).status == "derived"
 print([name for name in sys.modules if "otc_isin" in name])
 """
-    assert python("-c", script).stdout == "[]\n"
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment()) == b"[]\n"
 
 
 def test_a_misspelt_block_of_asset_classes_is_not_taken_for_the_flat_layout():

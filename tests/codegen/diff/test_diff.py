@@ -6,7 +6,9 @@ import sys
 from copy import deepcopy
 
 import pytest
+from click.testing import CliRunner
 
+from codegen.__main__ import main
 from tests.support.commands import ROOT
 from tests.support.miniature import (
     CODE,
@@ -484,9 +486,8 @@ def test_two_copies_of_a_template_are_refused(world):
 
 @pytest.mark.parametrize(("name", "reason"), [("gone", "no such folder"), ("", "no folder UPI/")])
 def test_a_folder_that_is_no_release_gives_exit_2(tmp_path, name, reason):
-    command = [sys.executable, "-m", "codegen", "diff", str(tmp_path / name)]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
-    assert (done.returncode, done.stdout) == (2, "")
+    done = CliRunner().invoke(main, ["diff", str(tmp_path / name)])
+    assert (done.exit_code, done.stdout) == (2, "")
     assert reason in done.stderr
 
 
