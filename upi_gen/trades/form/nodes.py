@@ -106,7 +106,7 @@ class Form(NamedTuple):
 
 
 class _Level(NamedTuple):
-    """The record's field for one step of a choice, and its value on the first branch."""
+    """The record's field for one step of a choice, and its value on the very first branch."""
 
     name: str
     first: str = ""
@@ -186,9 +186,10 @@ class _Builder:
                     branches[f"{value} {_BARE}" if value in branches else value] = value
                 continue
             first = levels[0].first if levels and not branches else ""
+            inner = tuple(_Level(each.name) for each in levels[1:]) if branches else levels[1:]
             key = branch.members[0].name
             title = first or branch.title or key
-            branches[title] = self.section(branch, block, levels[1:])
+            branches[title] = self.section(branch, block, inner)
             spellings[branch.title or title] = title
             if len(branch.members) == 1:
                 spellings[key] = title
