@@ -14,11 +14,13 @@ SNAPSHOTS = str(Path(__file__).resolve().parents[1] / "snapshots")
 
 settings.register_profile(
     "seeded",
+    max_examples=100,
     derandomize=True,
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),
 )
+settings.register_profile("deep", settings.get_profile("seeded"), max_examples=1500)
 settings.load_profile("seeded")
 
 

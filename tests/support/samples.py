@@ -14,6 +14,7 @@ from collections import deque
 from datetime import date, timedelta
 from itertools import islice
 
+from hypothesis import settings
 from returns.result import Success
 from stdnum import cusip, figi, isin
 from stdnum.gb import sedol
@@ -47,6 +48,11 @@ _PATIENCE = 200
 """Draws in a row that may fail, or repeat a product, before we give up."""
 _ON_STORED = (check_swap, check_contract)
 _CONSONANTS = "BCDFGHJKLMNPQRSTVWXYZ"
+
+
+def draws(usual):
+    """How many random cases to try: these, or many more under `--hypothesis-profile=deep`."""
+    return usual * settings.default.max_examples // 100
 
 
 def random_isin(rng):

@@ -9,7 +9,7 @@ import pytest
 from tests.support.blotters import resolved, save
 from tests.support.commands import invoke
 from tests.support.equivalents import in_smaller_units, mirrored
-from tests.support.samples import Sampler, random_otc_isin
+from tests.support.samples import Sampler, draws, random_otc_isin, with_identifier
 from tests.support.trades import issued_examples, trade
 from upi_gen import InMemoryReference, reconcile, request_from_record, resolve, to_json, validate
 from upi_gen.pipeline import catalog
@@ -94,10 +94,18 @@ def test_every_issued_record_agrees_with_its_own_trade_and_differs_at_a_changed_
 
 def test_a_record_of_any_product_agrees_with_its_own_trade_and_differs_at_a_changed_fact():
     sampler, chance = Sampler(seed=8), random.Random(8)
-    for product in (each for each in catalog.products() if each.has_upi):
+    for product in [each for each in catalog.products() if each.has_upi] * draws(1):
         record = to_json(resolve(sampler.valid(product), sampler.reference).unwrap().record)
         record["Identifier"] = {"UPI": ABSENT, "Status": "New"}
         hold_against_itself(record, InMemoryReference([record]), chance)
+
+
+def test_a_currency_stated_for_the_second_leg_alone_stays_on_that_leg():
+    record = to_json(resolve(catalog.example("Rates.Swap.Cross_Currency_Basis")).unwrap().record)
+    reference = InMemoryReference([with_identifier(record, ABSENT)])
+    legs = f"UPI={ABSENT}|Product Type=Swap|Index 1=ZAR-JIBAR-SAFEX|Index 2=USD-LIBOR-BBA"
+    assert reconcile(trade(f"{legs}|Ccy 2=USD"), reference).verdict == "agrees"
+    assert reconcile(trade(f"{legs}|Ccy 2=EUR"), reference).verdict == "differs"
 
 
 @pytest.mark.parametrize(

@@ -158,11 +158,18 @@ def _read_currencies(facts: Facts, legs: list[_Leg]) -> list[Cell | None]:
     elif first and other:
         facts.state("one-currency", "", other)
         other = None
-    elif other and not other.own and not (legs[1:] and "cross-currency" in facts):
+    elif other and not other.own and not _is_only_the_seconds(facts, legs, other.text):
         first, other = other, None
     state_currency(facts, FIRST, first)
     state_currency(facts, OTHER, other)
     return [first or facts.known.get(FIRST), other or facts.known.get(OTHER)]
+
+
+def _is_only_the_seconds(facts: Facts, legs: list[_Leg], currency: str) -> bool:
+    """Whether the first of two floating legs is known to be in another currency."""
+    if not legs[1:]:
+        return False
+    return "cross-currency" in facts or bool(legs[0].rate and not _is_in(legs[0].rate, currency))
 
 
 def _is_in(rate: RateName, currency: str) -> bool:
