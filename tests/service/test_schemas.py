@@ -8,7 +8,7 @@ from jsonschema_rs import Draft4Validator, meta
 from tests.products.test_templates import distinct_mutants, explored
 from tests.support.libraries import RECORDS
 from tests.support.mutations import mutants, nodes, replaced
-from tests.support.samples import Sampler, with_identifier
+from tests.support.samples import Sampler, draws, with_identifier
 from tests.support.server import record_of
 from tests.support.templates import FLAT, TODAY, request_templates
 from upi_gen.description import schemas
@@ -41,12 +41,20 @@ def test_every_schema_is_valid_draft_4():
 def test_each_products_requests_and_records_meet_their_schemas():
     sampler = Sampler(seed=8)
     for product in catalog.products():
-        for retired in (False, True) * 4:
+        for retired in (False, True) * draws(4):
             request = sampler.valid(product, retired=retired or bool(product.retired))
             if not (retired or product.retired):
                 of_request(request).validate(request)
             record = with_identifier(record_of(request, sampler.reference), "QZXQ4R16245X")
             of_record(record).validate(record)
+
+
+def test_no_schema_offers_one_branch_twice():
+    """A record that fitted it would then fit two, which `oneOf` refuses."""
+    for name in (each for each in schemas.names() if "Non_Standard" in each):
+        for path, branches in nodes(schemas.schema_named(name)):
+            if path[-1:] == ("oneOf",):
+                assert len(set(map(repr, branches))) == len(branches), (name, path)
 
 
 def test_a_record_with_a_field_added_or_retyped_is_refused():

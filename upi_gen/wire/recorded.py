@@ -17,8 +17,9 @@ _ISIN = Text("^(?!(EZ|QZ))(OTHER|[A-Z]{2}[A-Z0-9]{9}[0-9])$")
 def record_shape(block: Part) -> Object | OneOf:
     """The JSON that the `Attributes` of a product's record, or one of its blocks, may be."""
     some = {keys(field.record)[:-1] for field in block.fields if field.presence == "at least one"}
-    shapes = [_nest(variant, some) for variant in _variants(block, ())]
-    return shapes[0] if len(shapes) == 1 else OneOf(tuple(shapes))
+    # Two ways to state a request may give one record.
+    shapes = tuple(dict.fromkeys(_nest(variant, some) for variant in _variants(block, ())))
+    return shapes[0] if len(shapes) == 1 else OneOf(shapes)
 
 
 def _variants(layout: Layout, place: _Path) -> list[_Variant]:
