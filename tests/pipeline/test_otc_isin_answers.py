@@ -12,12 +12,13 @@ from attrs import evolve
 from tests.support.commands import environment, run
 from tests.support.requests import ISIN, placed, problems, record
 from upi_gen import explain, parent_request, resolve, to_json, validate
-from upi_gen.codes import Delivery, Valuation
+from upi_gen.codes import Delivery, IdSource, Valuation
 from upi_gen.library import Library
 from upi_gen.otc_isin.values import MonetaryValue
 from upi_gen.pipeline import catalog
 from upi_gen.pipeline.answers import Resolver
 from upi_gen.products.otc_isin.other.option import non_standard as option
+from upi_gen.values import Security
 
 SWAP = "Other.Swap.Non_Standard.InstRefDataReporting"
 STRIKE = "12345.1234567890123"
@@ -40,6 +41,12 @@ def test_eighteen_digits_survive_reading_and_writing():
 
 def test_a_typed_request_keeps_its_date_and_decimals():
     assert resolve(TYPED).unwrap().record.attributes == TYPED
+
+
+def test_a_security_of_another_source_is_refused_where_only_an_isin_has_a_place():
+    bond = validate(catalog.example("Credit.Swap.Corporate.InstRefDataReporting")).unwrap().request
+    (found,) = validate(evolve(bond, underlier=Security(ISIN, IdSource.CUSIP))).failure().problems
+    assert (found.code, found.argument) == ("wrong_class", "underlier.source")
 
 
 def test_a_typed_list_that_is_one_text_is_not_read_as_its_letters():

@@ -9,14 +9,14 @@ from returns.result import Success
 from tests.support.equivalents import in_smaller_units
 from tests.support.mutations import nodes, replaced
 from tests.support.requests import placed, record
-from tests.support.samples import Sampler
+from tests.support.samples import Sampler, draws
 from upi_gen import parent_request, request_from_record, resolve, to_json
 from upi_gen.pipeline import catalog
 
 CONTRACTS = [each for each in catalog.products() if not each.has_upi]
 LEVEL = [each for each in CONTRACTS if each.header.asset_class == "Other"]
 TWO_LEGGED = ("Rates.Swap.Non_Standard", "Commodities.Swap.Non_Standard")
-DRAWS = 40
+DRAWS = draws(40)
 OPPOSITE = {"CALL": "PUTO", "PUTO": "CALL"}
 RATE_FIELDS = ("ReferenceRate", "ReferenceRateTermValue", "ReferenceRateTermUnit")
 
@@ -169,7 +169,7 @@ def ways_to_lack_a_parent(request):
 def test_a_contract_has_the_cfi_of_its_parent_and_one_record_however_it_is_stated(product):
     reference = sampler().reference
     sampler().rng.seed(product.name)
-    for _ in range(20 if product.header.use_case == "Non_Standard" else 4):
+    for _ in range(draws(20 if product.header.use_case == "Non_Standard" else 4)):
         request = sampler().valid(product)
         contract = record(request, reference)
         assert record(turned_round(request), reference) == contract, request

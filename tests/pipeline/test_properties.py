@@ -19,7 +19,7 @@ from returns.result import Failure, Success
 from tests.support.equivalents import in_smaller_units, mirrored
 from tests.support.mutations import dropped, nodes, replaced
 from tests.support.requests import record, resolution
-from tests.support.samples import Sampler, parts_of, with_identifier
+from tests.support.samples import Sampler, draws, parts_of, with_identifier
 from upi_gen import (
     Rejection,
     Valid,
@@ -87,7 +87,7 @@ def forks_taken(request):
 @cache
 def samples(name):
     """Valid requests of a product: a dozen, and then as many as it takes to have every branch."""
-    found = [valid_request(name, seed) for seed in range(12 if load(name).has_upi else 5)]
+    found = [valid_request(name, seed) for seed in range(draws(12 if load(name).has_upi else 5))]
     wanted = set(forks(load(name).shape)).difference(*map(forks_taken, found))
     for _ in range(50_000):
         if not wanted:
@@ -169,7 +169,7 @@ def test_the_order_of_keys_and_the_class_of_a_mapping_mean_nothing(request, rng)
 
 
 @given(json_values | damaged_requests(), st.booleans())
-@settings(max_examples=300)
+@settings(max_examples=draws(300))
 def test_no_json_value_raises_and_every_rejection_can_be_written_out(request, strict):
     answer = Resolver(reference=reference(), strict=strict, explain=True).answer(request)
     assert (answer.status == "rejected") == bool(answer.problems) == (answer.record is None)
@@ -177,7 +177,7 @@ def test_no_json_value_raises_and_every_rejection_can_be_written_out(request, st
 
 
 @given(damaged_requests())
-@settings(max_examples=250)
+@settings(max_examples=draws(250))
 def test_the_compiled_reader_takes_just_what_a_thorough_strict_reading_takes(request):
     thorough = read_thoroughly(request, reference(), strict=True)
     result = validate(request, reference(), strict=True)
@@ -232,7 +232,7 @@ def test_a_record_comes_back_from_its_wire_form_and_from_its_own_request(name):
 
 
 @given(valid_requests, st.data())
-@settings(max_examples=200)
+@settings(max_examples=draws(200))
 def test_a_damaged_record_gives_a_request_or_a_wire_error_and_nothing_else(request, data):
     derived = resolution(request, reference()).record
     wire = to_json(derived)
@@ -272,7 +272,7 @@ def test_a_typed_request_with_any_wrong_value_is_rejected_or_means_what_it_says(
     for name in PRODUCTS:
         for request in map(typed, samples(name)):
             for path in attribute_paths(request):
-                if (place := (path, *classes_along(request, path))) not in done:
+                if (place := (path, load(name).has_upi, *classes_along(request, path))) not in done:
                     attribute = (path[-1], place[-1])
                     wrongs = rng.sample(WRONG_VALUES, 3) if attribute in done else WRONG_VALUES
                     done |= {place, attribute}

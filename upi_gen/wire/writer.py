@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple
 
-from attrs import evolve, fields_dict
+from attrs import NOTHING, evolve, fields_dict
 
 from upi_gen.problems import Problem, problem
 from upi_gen.reference import Json
@@ -89,13 +89,14 @@ class _Body:
                 self.field(field, keys(path), inner, here)
 
     def refuse_unplaced(self, part: Part, value: str, place: _Place) -> None:
-        """An attribute that this branch has no field for must be None, or it would be lost."""
+        """An attribute that this branch has no field for must keep its default, or be lost."""
         placed = {field.attribute for field in part.fields}
         for name, attribute in fields_dict(part.cls).items() if part.cls else ():
-            if name not in placed and attribute.default is None:
-                with self.source.block(f"if {value}.{name} is not None"):
+            if name not in placed and (default := attribute.default) is not NOTHING:
+                other = "is not None" if default is None else f"!= {self.source.constant(default)}"
+                with self.source.block(f"if {value}.{name} {other}"):
                     here = place._replace(argument=place.inside(name))
-                    self.fail(f"{value}.{name}", f"None for {name}", here)
+                    self.fail(f"{value}.{name}", f"{default} for {name}", here)
 
     def field(self, field: Field, path: tuple[str, ...], value: str, place: _Place) -> None:
         if isinstance(field.type, Kind):
