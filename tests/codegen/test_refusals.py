@@ -9,6 +9,7 @@ from codegen import output
 from codegen.tables import SpecError
 from tests.support.checkouts import Checkout
 from tests.support.commands import ROOT
+from tests.support.samples import draws
 
 TABLES = sorted(path.relative_to(ROOT / "spec").as_posix() for path in ROOT.glob("spec/**/*.csv"))
 BASIS = {"product": "Rates.Swap.Basis"}
@@ -207,7 +208,7 @@ DAMAGE = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(draws(12)))
 def test_a_damaged_cell_is_refused_with_a_place_or_still_gives_python(checkout, sound, seed):
     rng = random.Random(seed)
     table = rng.choice([table for table in TABLES if checkout.rows(table)])

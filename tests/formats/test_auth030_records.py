@@ -18,7 +18,7 @@ from tests.support.reports import (
     notionals,
     report,
 )
-from tests.support.samples import Sampler, random_upi, with_identifier
+from tests.support.samples import Sampler, draws, random_upi, with_identifier
 from upi_gen import InMemoryReference, reconcile, resolve_trades, to_json
 from upi_gen.formats.auth030.reader import read_reports
 from upi_gen.formats.xml.reader import Document
@@ -154,7 +154,7 @@ def test_a_record_of_each_product_agrees_with_its_report_until_one_fact_is_chang
     ]
     records = [
         with_identifier(to_json(sampler._resolved(load(name), False)[1]), random_upi(rng))
-        for name in names * 2
+        for name in names * draws(2)
     ]
     assert_each_agrees_until_it_is_changed(records, InMemoryReference(records + sampler.swaps))
 

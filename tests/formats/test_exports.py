@@ -8,7 +8,7 @@ import pytest
 from tests.support.blotters import SWAP, checked, refusal, resolved, save, save_workbook, table
 from tests.support.commands import invoke
 from tests.support.libraries import code, flat
-from tests.support.samples import Sampler, with_identifier
+from tests.support.samples import Sampler, draws, with_identifier
 from tests.support.trades import trade
 from upi_gen import resolve, to_json
 from upi_gen.pipeline import catalog
@@ -79,10 +79,10 @@ def own_upis_are_found(records, gap, suffix, folder):
 @pytest.mark.parametrize(("gap", "suffix"), [("_", ".csv"), (" ", ".xlsx")])
 def test_an_export_of_every_product_finds_its_own_upis(gap, suffix, tmp_path):
     sampler, records = Sampler(seed=14), []
-    for product in [each for each in catalog.products() if each.has_upi] * 2:
+    for product in [each for each in catalog.products() if each.has_upi] * draws(2):
         if found := resolve(sampler.valid(product)).value_or(None):
             records.append(with_identifier(to_json(found.record), code(len(records))))
-    assert len(records) > 150
+    assert len(records) > 75 * draws(2)
     own_upis_are_found(records, gap, suffix, tmp_path)
 
 

@@ -9,6 +9,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pytest
 import xlsxwriter
 
+from tests.support.samples import draws
 from upi_gen.formats import FileError
 from upi_gen.formats.workbook.reader import open_workbook
 from upi_gen.trades.cells import Typed
@@ -244,7 +245,7 @@ def test_a_sheet_that_is_lost_is_not_passed_over():
 def test_a_damaged_archive_gives_the_right_rows_or_a_refusal():
     whole, rng, refused = packed(parts_of()), random.Random(7), 0
     expected = rows_in(whole)
-    for _ in range(300):
+    for _ in range(draws(300)):
         data = bytearray(whole)
         data[rng.randrange(len(data))] ^= 1 << rng.randrange(8)
         try:

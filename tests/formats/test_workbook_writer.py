@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from lxml import etree
 from python_calamine import CalamineWorkbook
 
+from tests.support.samples import draws
 from upi_gen.formats import FileError
 from upi_gen.formats.workbook.addresses import Range
 from upi_gen.formats.workbook.numbers import date_cell, number_cell, truth_cell
@@ -32,7 +33,7 @@ def written(*rows):
     return stream
 
 
-@settings(max_examples=60, derandomize=True, deadline=None)
+@settings(max_examples=draws(60))
 @given(st.lists(st.sampled_from(PIECES), max_size=8).map("".join))
 @example("_x0041_x0042_")
 @example("_x0041\a")

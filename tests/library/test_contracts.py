@@ -9,7 +9,7 @@ import pytest
 from tests.support.commands import answers, run
 from tests.support.libraries import FORWARD, RECORDS, code, contract, flat, resolved, write_csv
 from tests.support.requests import record, resolution
-from tests.support.samples import Sampler, with_identifier
+from tests.support.samples import Sampler, draws, with_identifier
 from upi_gen import InMemoryReference, StoredRecord, parent_request, request_from_record, to_json
 from upi_gen.formats.json.text import dumps, loads
 from upi_gen.library import audit
@@ -110,9 +110,10 @@ def test_the_audit_compares_our_parent_with_the_dsbs(shelf, named, held, kinds, 
 
 @pytest.fixture(scope="module")
 def contracts():
-    """Two of each product, and the contracts under the swaptions and FX swaps."""
+    """Some of each product, and the contracts under the swaptions and FX swaps."""
     sampler = Sampler(seed=4)
-    requests = (sampler.valid(each) for each in products() if not each.has_upi for _ in range(2))
+    every = [each for each in products() if not each.has_upi]
+    requests = (sampler.valid(each) for each in every for _ in range(draws(2)))
     derived = [record(each, sampler.reference) for each in requests]
     made = [
         each | {"ISIN": contract(n)["ISIN"]} for n, each in enumerate(derived) if "ISIN" not in each

@@ -11,7 +11,7 @@ from tests.support.equivalents import in_smaller_units, mirrored
 from tests.support.libraries import Shelf, code, flat, notices, resolved, write_csv
 from tests.support.mutations import nodes
 from tests.support.requests import record, resolution
-from tests.support.samples import Sampler, with_identifier
+from tests.support.samples import Sampler, draws, with_identifier
 from upi_gen import request_from_record
 from upi_gen.library import audit
 from upi_gen.library.fields import fields_of
@@ -29,7 +29,7 @@ def sampler():
 def records(sampler):
     """Some of each UPI product, retired inputs among them, and the swaps under the options."""
     every = [product for product in products() if product.header.level == "UPI"]
-    requests = (sampler.valid(product, retired=True) for product in every for _ in range(6))
+    requests = (sampler.valid(product, retired=True) for product in every for _ in range(draws(6)))
     derived = (record(each, sampler.reference) for each in requests)
     made = [
         with_identifier(each, code(n)) for n, each in enumerate(derived) if "Identifier" not in each

@@ -10,8 +10,9 @@ import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import chdir, contextmanager, suppress
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryFile
 from threading import Thread, current_thread, main_thread
@@ -30,11 +31,10 @@ def environment(**extra):
 def run(*arguments, stdin=b"", cwd=None, **variables):
     """What the command writes, and its exit status.
 
-    It runs in this process, which is ten times as quick, unless it has workers, whose output
-    is to be seen too, or must run beside this thread. Use `spawn` where the process is the point.
+    It runs in this process, which is ten times as quick, unless it must run beside this thread.
     """
-    if "--jobs" in arguments or current_thread() is not main_thread():
-        return spawn(*arguments, stdin=stdin, cwd=cwd, **variables)
+    if current_thread() is not main_thread():
+        return _spawn(*arguments, stdin=stdin, cwd=cwd, **variables)
     with TemporaryFile(buffering=0) as out, TemporaryFile(buffering=0) as err:
         status = _in_this_process(arguments, out, err, stdin, cwd, **variables)
         return subprocess.CompletedProcess(arguments, status, _written(out), _written(err))
@@ -60,6 +60,7 @@ def _in_this_process(arguments, out, err, stdin=b"", cwd=None, **variables):
         patch.object(sys, "argv", ["upi-gen", *map(str, arguments)]),
         patch.dict(os.environ, environment(**variables), clear=True),
         chdir(cwd or "."),
+        _inherited_as_stderr(err),
     ):
         on_termination = signal.getsignal(signal.SIGTERM)
         try:
@@ -69,6 +70,18 @@ def _in_this_process(arguments, out, err, stdin=b"", cwd=None, **variables):
         finally:
             signal.signal(signal.SIGTERM, on_termination)
     return 0
+
+
+@contextmanager
+def _inherited_as_stderr(file):
+    """What the command's workers say is to be seen too."""
+    before = os.dup(2)
+    os.dup2(file.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(before, 2)
+        os.close(before)
 
 
 def _unbuffered(file):
@@ -94,8 +107,7 @@ def _pipe_of(content):
         yield pipe
 
 
-def spawn(*arguments, stdin=b"", cwd=None, **variables):
-    """As `run`, in a process of its own."""
+def _spawn(*arguments, stdin, cwd, **variables):
     done = subprocess.run(
         [*COMMAND, *map(str, arguments)],
         input=stdin,
@@ -108,11 +120,18 @@ def spawn(*arguments, stdin=b"", cwd=None, **variables):
     return done
 
 
+@contextmanager
 def limited(**limits):
-    """The command under resource limits, which it sets itself: to fork this process is slow."""
-    settings = (f"setrlimit(RLIMIT_{name}, ({most}, {most}))" for name, most in limits.items())
-    script = ["from resource import *", *settings, "from upi_gen.cli import main", "main()"]
-    return [sys.executable, "-c", "; ".join(script)]
+    """A `run` whose commands share one other process, under resource limits such as `CPU=20`."""
+    with ProcessPoolExecutor(1, get_context("spawn"), _set_limits, [limits]) as pool:
+        yield lambda *arguments: pool.submit(run, *arguments).result()
+
+
+def _set_limits(limits):
+    import resource
+
+    for name, most in limits.items():
+        resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (most, most))
 
 
 def peak_memory(*arguments):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.blotters import SWAP, SWAP_ATTRIBUTES, answer_to, only_problem, request_of
-from tests.support.samples import Sampler
+from tests.support.samples import Sampler, draws
 from upi_gen.pipeline import catalog
 from upi_gen.pipeline.answers import Resolver
 from upi_gen.products import PRODUCTS
@@ -47,7 +47,7 @@ def sampler():
 
 @pytest.mark.parametrize("name", PRODUCTS)
 def test_a_random_request_comes_back_from_its_row(name, sampler):
-    for _ in range(12):
+    for _ in range(draws(12)):
         request = sampler.valid(catalog.load(name), retired=True)
         assert request_of(flatten(request)) == request["Attributes"]
 

@@ -21,6 +21,7 @@ from tests.support.libraries import (
     resolved,
 )
 from tests.support.requests import resolution
+from tests.support.samples import draws
 from upi_gen import to_json
 from upi_gen.library import AllOf, AnyOf, Field, Not, Word, audit
 from upi_gen.library.queries import search
@@ -216,7 +217,7 @@ def test_the_records_that_hold_a_value_as_an_attribute_are_counted(stocked):
 SYNTAX = st.lists(st.sampled_from([*"\"'*^:(){}+-, %_\0\ud800", "NEAR", "NOT", "upi"])).map("".join)
 
 
-@settings(max_examples=60)
+@settings(max_examples=draws(60))
 @given(text=SYNTAX | st.text())
 def test_no_text_is_syntax_to_any_look_up(stocked, text):
     library = stocked.library

@@ -19,6 +19,7 @@ from tests.support.libraries import (
     lines,
     many,
 )
+from tests.support.samples import draws
 from upi_gen.formats.json.text import dumps, loads
 from upi_gen.library.store import outlines, writer
 from upi_gen.library.store.blocks import Block, Sample, restored
@@ -70,7 +71,7 @@ VALUES = st.recursive(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=draws(200))
 @given(VALUES, st.sampled_from(["UPI", "InstRefDataReporting"]), st.data())
 def test_any_record_comes_back_whole_and_has_the_key_that_a_request_would(attributes, level, data):
     first = {"Header": {"Level": level}, "Attributes": attributes}

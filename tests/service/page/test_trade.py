@@ -5,7 +5,7 @@ import json
 from playwright.sync_api import expect
 
 from tests.support.browser import choose, field, fill, pick, press, search
-from tests.support.samples import Sampler
+from tests.support.samples import Sampler, draws
 from tests.support.server import SWAP_UPI
 from upi_gen.codes.glossary import GLOSSARY
 from upi_gen.formats.json.text import dumps, loads
@@ -111,7 +111,7 @@ def test_every_products_form_gives_back_the_request_that_it_was_filled_with(page
     for product in catalog.products():
         requests = [
             catalog.example(product),
-            *(sampler.valid(product, retired=bool(product.retired)) for _ in range(4)),
+            *(sampler.valid(product, retired=bool(product.retired)) for _ in range(draws(4))),
         ]
         sent.append([product.name, [dumps(each["Attributes"]).decode() for each in requests]])
     for (name, texts), back in zip(sent, page.evaluate(round_trips, sent), strict=True):
