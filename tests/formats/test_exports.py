@@ -8,9 +8,10 @@ import pytest
 from tests.support.blotters import SWAP, checked, refusal, resolved, save, save_workbook, table
 from tests.support.commands import invoke
 from tests.support.libraries import code, flat
-from tests.support.samples import Sampler, draws, with_identifier
+from tests.support.samples import Sampler, draws, random_otc_isin, with_identifier
 from tests.support.trades import trade
 from upi_gen import resolve, to_json
+from upi_gen.formats.json.text import dumps, loads
 from upi_gen.pipeline import catalog
 
 FORWARD = trade("Product=FX Fwd|Pair=EUR/USD|Settlement=Physical")
@@ -63,9 +64,9 @@ def test_a_map_saved_as_a_workbook_is_refused_as_one(tmp_path):
     assert "a workbook" in refusal(save(tmp_path / "in.csv", SWAP), "--map", renames)
 
 
-def own_upis_are_found(records, gap, suffix, folder):
+def own_upis_are_found(records, gap, suffix, folder, *, spread=True):
     export = save(
-        folder / f"export{suffix}", *(dict(flat(each, gap, spread=True)) for each in records)
+        folder / f"export{suffix}", *(dict(flat(each, gap, spread=spread)) for each in records)
     )
     assert invoke("import", "--library", folder / "dsb.db", export).exit_code == 0
     for record, line in zip(records, resolved(export, "--library", folder / "dsb.db"), strict=True):
@@ -84,6 +85,18 @@ def test_an_export_of_every_product_finds_its_own_upis(gap, suffix, tmp_path):
             records.append(with_identifier(to_json(found.record), code(len(records))))
     assert len(records) > 75 * draws(2)
     own_upis_are_found(records, gap, suffix, tmp_path)
+
+
+@pytest.mark.parametrize("spread", [False, True])
+def test_an_export_of_every_contract_finds_its_own_isins(spread, tmp_path):
+    sampler, records = Sampler(seed=18), []
+    for product in [each for each in catalog.products() if not each.has_upi] * draws(1):
+        if found := resolve(sampler.valid(product)).value_or(None):
+            records.append(with_identifier(to_json(found.record), random_otc_isin(sampler.rng)))
+    assert len(records) > 100
+    own_upis_are_found(
+        [loads(dumps(each)) for each in records], "_", ".csv", tmp_path, spread=spread
+    )
 
 
 @pytest.mark.conformance

@@ -23,6 +23,7 @@ from upi_gen.trades.headings import (
     meaning_of,
     meanings_of,
     near_fields,
+    spread_lists,
 )
 from upi_gen.trades.market.facts import Findings, Statement
 from upi_gen.trades.market.patterns import FEATURE, shown_by, telling_words
@@ -146,6 +147,7 @@ class Columns:
         self.carries = bool(self.values) or self.has("UPI", "ISIN")
         """Whether a row may carry a UPI or an OTC ISIN."""
         self.read = sorted({*self.meanings, *self.topics, *self.values})
+        self.lists = [each for each in spread_lists(headings) if self.direct.keys() >= {*each}]
 
         self.names_products = (
             any(FIELDS[each.field].kind in _OF_A_PRODUCT for each in self.topics.values())
@@ -160,6 +162,7 @@ class Columns:
     def stated(self, row: Sequence[str]) -> Stated:
         own = {key: content(row[at]) for at, key in self.tested.items()}
         stated = Stated({}, [], {}, own, {})
+        row = self._with_lists_joined(row) if self.lists else row
         for at in self.read:
             if row[at] and (text := content(row[at])):
                 for (column, topic), cell in self._cells(at, text):
@@ -168,6 +171,14 @@ class Columns:
                     if topic:
                         _say(topic, cell, stated)
         return stated
+
+    def _with_lists_joined(self, row: Sequence[str]) -> list[str]:
+        joined = list(row)
+        for first, *others in self.lists:
+            joined[first] = "|".join(filter(None, (content(row[at]) for at in (first, *others))))
+            for at in others:
+                joined[at] = ""
+        return joined
 
     def _cells(self, at: int, text: str) -> Iterator[tuple[Meaning, Cell]]:
         meaning, heading = (

@@ -1,6 +1,7 @@
 """Numbers, tenors, dates and lists, as people write them in a cell."""
 
 import re
+from ast import literal_eval
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
@@ -113,7 +114,13 @@ def split_list(text: str, words: Words | None) -> list[str]:
 
     >>> split_list("US4592001014; US0378331005", None)
     ['US4592001014', 'US0378331005']
+    >>> split_list("['OIL, BRENT', 'GOLD']", None)
+    ['OIL, BRENT', 'GOLD']
     """
+    if text.startswith("["):  # As JSON has a list, or as pandas writes one.
+        with suppress(ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
+            if type(items := literal_eval(text)) is list and set(map(type, items)) == {str}:
+                return items
     items = []
     for line in re.split(r"[\r\n|]+", text):
         pieces = line.split(";")
