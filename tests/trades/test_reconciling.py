@@ -100,6 +100,18 @@ def test_a_record_of_any_product_agrees_with_its_own_trade_and_differs_at_a_chan
         hold_against_itself(record, InMemoryReference([record]), chance)
 
 
+def test_an_index_that_the_record_holds_by_its_isin_agrees():
+    request = catalog.example("Other.Other.Non_Standard.InstRefDataReporting.Flat")
+    stated = {"ExpiryDate": "2037-01-04", "PriceMultiplier": 1, "NotionalCurrency": "EUR"}
+    request["Attributes"] = stated | {"UnderlyingInstrumentIndex": ["CAC 40", "IBEX 35 BANCOS"]}
+    isin = random_otc_isin(random.Random(0))
+    record = with_identifier(to_json(resolve(request).unwrap().record), isin)
+    assert record["Attributes"]["UnderlyingInstrumentIndex"] == ["IBEX 35 BANCOS"]
+    row, reference = flatten(request) | {"OTC ISIN": isin}, InMemoryReference([record])
+    assert reconcile(row, reference).verdict == "agrees"
+    assert reconcile(row | {"UnderlyingInstrumentIndex": "CAC 40"}, reference).verdict == "differs"
+
+
 def test_a_currency_stated_for_the_second_leg_alone_stays_on_that_leg():
     record = to_json(resolve(catalog.example("Rates.Swap.Cross_Currency_Basis")).unwrap().record)
     reference = InMemoryReference([with_identifier(record, ABSENT)])

@@ -130,6 +130,10 @@ def compare_attributes(
             is_better = len(found.differences) < len(best.differences)
             if is_better and _normal(product, turned, flips, reference) == normal:
                 best, leaves, flipped = found, turned, flips
+    # Normalizing may do more than turn legs: it moves an index that has an ISIN to another list.
+    if normal and best.differences and _normal_of(product, cells, reference, written) == normal:
+        settled = {cell.position for cell in cells.values()}
+        best.differences = [each for each in best.differences if each.position not in settled]
     return best
 
 
@@ -161,7 +165,11 @@ def _normal(product: Product, leaves: list[_Leaf], flipped: bool, reference: Ref
     for at, (field, columns, _, value) in enumerate(leaves):
         text = text_of(_flip(value) if flipped and field == _TYPE else value)
         cells[columns[0]] = Cell(at, field, text)
-    valid = validate(fill(product, cells, Notation())[0], reference)
+    return _normal_of(product, cells, reference, Notation())
+
+
+def _normal_of(product: Product, cells: Cells, reference: Reference, written: Notation) -> object:
+    valid = validate(fill(product, cells, written)[0], reference)
     return valid.bind(normalize).map(lambda normal: to_json(normal.request)).value_or(None)
 
 
