@@ -87,15 +87,15 @@ def test_an_export_of_every_product_finds_its_own_upis(gap, suffix, tmp_path):
     own_upis_are_found(records, gap, suffix, tmp_path)
 
 
-@pytest.mark.parametrize("spread", [False, True])
-def test_an_export_of_every_contract_finds_its_own_isins(spread, tmp_path):
+@pytest.mark.parametrize(("gap", "spread"), [("_", False), (" ", True)])
+def test_an_export_of_every_contract_finds_its_own_isins(gap, spread, tmp_path):
     sampler, records = Sampler(seed=18), []
     for product in [each for each in catalog.products() if not each.has_upi] * draws(1):
         if found := resolve(sampler.valid(product)).value_or(None):
             records.append(with_identifier(to_json(found.record), random_otc_isin(sampler.rng)))
     assert len(records) > 100
     own_upis_are_found(
-        [loads(dumps(each)) for each in records], "_", ".csv", tmp_path, spread=spread
+        [loads(dumps(each)) for each in records], gap, ".csv", tmp_path, spread=spread
     )
 
 

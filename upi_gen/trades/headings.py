@@ -30,9 +30,7 @@ _SECTIONS = ("header", "attributes")
 """A flattened export puts these before a field's name."""
 _RECORD_SECTIONS = ("derived", "identifier")
 """And these before what is no part of a request."""
-_HOLDER = re.compile(rf"^(Attributes.*[_./]){UNDERLYING}[_./](?=[A-Z][a-z]+[A-Z]+$)")
-"""A last step of a path that, run together with its field, would spell another field."""
-_ITEM = re.compile(r"(Attributes.{1,200})[_./ \[]([0-9]{1,3})\]?")
+_ITEM = re.compile(r"(attributes.{1,200})[_./ \[]([0-9]{1,3})\]?")
 _DATE = "date"
 _LEGS = ("1", "2")
 _OF_A_SWAP = ("Float Index", "Index Tenor", "Reset Frequency", "Ccy", "NotionalSchedule")
@@ -103,11 +101,11 @@ def spread_lists(headings: Sequence[str]) -> list[list[int]]:
     >>> spread_lists(["Attributes_ReferenceRate_0", "Leg 1", "Attributes_ReferenceRate_1"])
     [[0, 2]]
     """
-    lists: dict[str, list[int]] = {}
-    for at, item in enumerate(map(_ITEM.fullmatch, headings)):
-        if item and (item[2] == "0" or item[1] in lists):
-            lists.setdefault(item[1], []).append(at)
-    return list(lists.values())
+    lists: dict[str, dict[int, int]] = {}
+    for at, heading in enumerate(headings):
+        if item := _ITEM.fullmatch(heading.strip().casefold()):
+            lists.setdefault(item[1], {})[at] = int(item[2])
+    return [sorted(own, key=own.__getitem__) for own in lists.values() if 0 in own.values()]
 
 
 def heading_key(heading: str) -> str:
@@ -144,7 +142,7 @@ def near_fields(
 
 @lru_cache(maxsize=4096)
 def _meaning(heading: str) -> Meaning:
-    key = squash(_HOLDER.sub(r"\1", heading))
+    key = squash(heading)
     for section in _SECTIONS:
         key = key.removeprefix(section)
     column = _columns().get(key) or (_end_of_path(key) if key != squash(heading) else None)

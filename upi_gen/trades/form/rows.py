@@ -8,7 +8,7 @@ from upi_gen.reference import Json
 from upi_gen.trades.cells import either
 from upi_gen.trades.form.filling import Filling
 from upi_gen.trades.form.nodes import Form, form_of
-from upi_gen.trades.headings import Column
+from upi_gen.trades.headings import UNDERLYING, Column
 from upi_gen.trades.notation import Notation
 from upi_gen.trades.trade import Cell
 from upi_gen.wire.product import Product
@@ -42,6 +42,8 @@ def in_blocks(cells: dict[Column, Cell], form: Form, asset_class: str) -> dict[C
             continue
         if column.block == asset_class:
             placed.setdefault(Column("", column.name), cell)
+        elif (inner := column._replace(name=column.name.removeprefix(UNDERLYING))) in known:
+            placed.setdefault(inner, cell)  # Its path, run together, spells another field.
         elif not column.block and (blocks := form.blocks.get(column.name)):
             if len(blocks) == 1:
                 placed.setdefault(Column(next(iter(blocks)), column.name), cell)
