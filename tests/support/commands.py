@@ -10,9 +10,8 @@ import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir, contextmanager, suppress
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryFile
 from threading import Thread, current_thread, main_thread
@@ -37,7 +36,9 @@ def run(*arguments, stdin=b"", cwd=None, **variables):
         return _spawn(*arguments, stdin=stdin, cwd=cwd, **variables)
     with TemporaryFile(buffering=0) as out, TemporaryFile(buffering=0) as err:
         status = _in_this_process(arguments, out, err, stdin, cwd, **variables)
-        return subprocess.CompletedProcess(arguments, status, _written(out), _written(err))
+        done = subprocess.CompletedProcess(arguments, status, _written(out), _written(err))
+    assert b"Traceback" not in done.stderr, done.stderr.decode()
+    return done
 
 
 def transcript(*arguments):
@@ -120,18 +121,11 @@ def _spawn(*arguments, stdin, cwd, **variables):
     return done
 
 
-@contextmanager
 def limited(**limits):
-    """A `run` whose commands share one other process, under resource limits such as `CPU=20`."""
-    with ProcessPoolExecutor(1, get_context("spawn"), _set_limits, [limits]) as pool:
-        yield lambda *arguments: pool.submit(run, *arguments).result()
-
-
-def _set_limits(limits):
-    import resource
-
-    for name, most in limits.items():
-        resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (most, most))
+    """The command under resource limits, which it sets itself: to fork this process is slow."""
+    settings = (f"setrlimit(RLIMIT_{name}, ({most}, {most}))" for name, most in limits.items())
+    script = ["from resource import *", *settings, "from upi_gen.cli import main", "main()"]
+    return [sys.executable, "-c", "; ".join(script)]
 
 
 def peak_memory(*arguments):

@@ -105,8 +105,8 @@ def test_a_second_writer_waits_its_turn(path, monkeypatch):
 
 def test_a_full_disk_leaves_all_that_the_library_had_and_the_files_before(path):
     files = [write(path.with_name(f"{size}"), many(size)) for size in (1, 2000)]
-    with limited(FSIZE=300_000) as run_out_of_room:
-        done = run_out_of_room("import", *files, "--library", path)
+    command = [*limited(FSIZE=300_000), "import", *files, "--library", path]
+    done = subprocess.run(command, capture_output=True, env=environment())
     assert done.returncode == 2
     assert done.stderr.endswith(b"is full. The library keeps what it had\n")
     assert_sound(path, len(RECORDS) + 1)
