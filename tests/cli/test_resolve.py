@@ -174,7 +174,7 @@ def test_memory_stays_flat_however_long_the_file(tmp_path):
 
 def test_jobs_give_the_same_bytes_in_the_same_order(tmp_path):
     (tmp_path / "in.jsonl").write_bytes((REQUESTS.read_bytes() + b"{oops\n") * 1200)
-    one, two = (run("resolve", tmp_path / "in.jsonl", *jobs) for jobs in ([], ["--jobs", 2]))
+    one, two = (run("resolve", tmp_path / "in.jsonl", "--jobs", jobs) for jobs in (1, 2))
     assert len(answers(one)) == 4800
     assert (one.stdout, one.stderr, one.returncode) == (two.stdout, two.stderr, two.returncode)
 

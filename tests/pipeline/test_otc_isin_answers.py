@@ -34,7 +34,9 @@ TYPED = option.Request(
 def test_eighteen_digits_survive_reading_and_writing():
     text = json.dumps(to_json(TYPED), default=str).replace(f'"{STRIKE}"', STRIKE)
     assert repr(float(STRIKE)) != STRIKE
-    answer = json.loads(run("resolve", "-", stdin=text.encode()).stdout, parse_float=str)
+    done = run("resolve", "-", stdin=text.encode())
+    assert done.returncode == 0
+    answer = json.loads(done.stdout, parse_float=str)
     equity = answer["record"]["Attributes"]["UnderlyingAssetClass"]["Equity"]
     assert equity["StrikePriceType"]["StrikePrice"] == STRIKE
 

@@ -31,6 +31,7 @@ _SECTIONS = ("header", "attributes")
 _RECORD_SECTIONS = ("derived", "identifier")
 """And these before what is no part of a request."""
 _ITEM = re.compile(r"(attributes.{1,200})[_./ \[]([0-9]{1,3})\]?")
+"""The heading of one item of an exported list: the list's path, and the item's place."""
 _DATE = "date"
 _LEGS = ("1", "2")
 _OF_A_SWAP = ("Float Index", "Index Tenor", "Reset Frequency", "Ccy", "NotionalSchedule")
